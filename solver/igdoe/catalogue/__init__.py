@@ -1,0 +1,1 @@
+"""Public benchmarks: Taillard's instances, and the best published makespans."""
