@@ -1,0 +1,1 @@
+"""Where operators come from: the prompts, the models that answer them, and the reply parser."""
