@@ -1,0 +1,3 @@
+from scoe.cli import main
+
+main()

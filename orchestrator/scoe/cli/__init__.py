@@ -1,0 +1,29 @@
+"""The `scoe` command. Its modules import what is heavy only when their command runs."""
+
+import sys
+
+import typer
+
+from coeval.errors import SandboxError
+from igdoe.errors import InputError
+from scoe.cli.output import notify
+from scoe.errors import RunFailedError
+
+app = typer.Typer(
+    help="Evolve destruction operators for the flow-shop solver, and look into the results.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+
+
+def main() -> None:
+    try:
+        app(prog_name="scoe")
+    except InputError as error:
+        notify(f"error: {error}")
+        sys.exit(2)
+    except (SandboxError, RunFailedError) as error:
+        notify(f"error: {error}")
+        sys.exit(1)

@@ -1,0 +1,97 @@
+"""Every setting, with its limits. A run stores them all, so none may hold a secret."""
+
+from pathlib import Path
+from typing import Self
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+from coeval.settings import SandboxSettings
+from scoe.llm.settings import ModelSettings
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class EvolutionSettings(_Section):
+    """The sizes of SCOE and Co-ReEvo, and the switches that make their variants."""
+
+    max_operators: int = Field(default=5, ge=1, le=32)
+    initial_population: int = Field(default=30, ge=1, le=500)
+    population: int = Field(default=10, ge=2, le=200)
+    generations: int = Field(default=5, ge=0, le=10_000)
+    max_candidates: int | None = Field(default=None, ge=1)
+    """The most that one stage asks for. The last generation is cut to fit."""
+    mutation_rate: float = Field(default=0.5, ge=0, le=1)
+    elites: int = Field(default=10, ge=1, le=200)
+    state_awareness: bool = True
+    cooperative: bool = True
+    """False scores each candidate alone, instead of appended to the ensemble."""
+    features: bool = True
+    deduplicate: bool = True
+    smoke_run: bool = True
+    repair: bool = True
+    racing: bool = True
+    retest: bool = True
+
+    @property
+    def initial_candidates(self) -> int:
+        return min(self.initial_population, self.max_candidates or self.initial_population)
+
+    def broods(self) -> list[tuple[int, int]]:
+        """How many crossovers and mutations each generation of a stage asks for."""
+        mutations = round(self.mutation_rate * self.population)
+        brood = self.population + mutations
+        left = self.generations * brood
+        if self.max_candidates is not None:
+            left = min(left, self.max_candidates - self.initial_candidates)
+        sizes = [min(brood, left - made) for made in range(0, left, brood)]
+        return [(min(size, self.population), max(0, size - self.population)) for size in sizes]
+
+
+class EvaluationSettings(_Section):
+    """How much solving stands behind a score."""
+
+    time_factor: float = Field(default=0.1, gt=0, le=1000)
+    """A run's CPU time, in milliseconds for each job on each machine."""
+    stagnation_limit: int | None = Field(default=None, ge=1, lt=2**31)
+    subset: int = Field(default=9, ge=1)
+    subset_runs: int = Field(default=5, ge=1, le=1000)
+    training_runs: int = Field(default=20, ge=1, le=1000)
+    holdout_runs: int = Field(default=5, ge=1, le=1000)
+
+
+class BudgetSettings(_Section):
+    """Caps on a whole run, resumes included."""
+
+    hours: float | None = Field(default=None, gt=0)
+    tokens: int | None = Field(default=None, ge=1)
+    cost: float | None = Field(default=None, gt=0)
+
+
+class Settings(_Section):
+    preset: str = "demo"
+    seed: int = Field(default=0, ge=0, lt=2**63)
+    iterations: int | None = Field(default=None, ge=1, lt=2**62)
+    """Replaces the time limit of each solver run, so that results repeat exactly."""
+    train: tuple[str, ...] = ()
+    holdout: tuple[str, ...] = ()
+    references: Path | None = None
+    start: tuple[Path, ...] = ()
+    seed_operators: tuple[Path, ...] = ()
+    evolution: EvolutionSettings = EvolutionSettings()
+    evaluation: EvaluationSettings = EvaluationSettings()
+    budget: BudgetSettings = BudgetSettings()
+    model: ModelSettings = ModelSettings()
+    sandbox: SandboxSettings = Field(default_factory=SandboxSettings)
+
+    @field_validator("train", "holdout", "start", "seed_operators", mode="before")
+    @classmethod
+    def _one_path_is_a_list(cls, value: object) -> object:
+        return [value] if isinstance(value, str) else value
+
+    @model_validator(mode="after")
+    def _a_cost_cap_needs_prices(self) -> Self:
+        if self.budget.cost is not None and self.model.cost(0, 0) is None:
+            raise ValueError("a cap on cost needs model.input_price and model.output_price")
+        return self
