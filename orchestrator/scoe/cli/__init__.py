@@ -6,8 +6,9 @@ import typer
 
 from coeval.errors import SandboxError
 from igdoe.errors import InputError
+from scoe.cli import evolve, queries
 from scoe.cli.output import notify
-from scoe.errors import RunFailedError
+from scoe.errors import RunFailedError, StoreError
 
 app = typer.Typer(
     help="Evolve destruction operators for the flow-shop solver, and look into the results.",
@@ -16,6 +17,13 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
+app.command()(evolve.evolve)
+app.command()(queries.runs)
+app.command()(queries.operators)
+app.command()(queries.show)
+app.command()(queries.lineage)
+app.command()(queries.diff)
+app.command()(queries.export)
 
 
 def main() -> None:
@@ -24,6 +32,6 @@ def main() -> None:
     except InputError as error:
         notify(f"error: {error}")
         sys.exit(2)
-    except (SandboxError, RunFailedError) as error:
+    except (SandboxError, RunFailedError, StoreError) as error:
         notify(f"error: {error}")
         sys.exit(1)

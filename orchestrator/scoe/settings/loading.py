@@ -12,6 +12,7 @@ from pydantic_core import ErrorDetails
 from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsError
 
 from igdoe.errors import InputError
+from scoe.files import read_text
 from scoe.settings.presets import PRESETS
 from scoe.settings.schema import Settings
 
@@ -52,13 +53,7 @@ def _from_file(path: Path | None) -> Layer:
     if path is None:
         return {}
     try:
-        data = path.read_bytes()
-        encoding = "utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
-        table = tomllib.loads(data.decode(encoding))
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    except UnicodeDecodeError:
-        raise InputError(f"cannot read {path}: save it as UTF-8") from None
+        table = tomllib.loads(read_text(path))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
     return _from_flags(table)

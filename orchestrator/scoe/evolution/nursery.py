@@ -1,0 +1,133 @@
+"""Turns replies into candidates, and spends little on those that are broken or not new."""
+
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Future
+
+from igdoe.operators.source import CLASSICAL_SOURCE
+from scoe.evolution.candidate import Candidate, Ensemble, operator_id
+from scoe.evolution.cases import Cases, smoke_cases
+from scoe.evolution.context import Evolution
+from scoe.evolution.racing import laps
+from scoe.evolution.writer import Draft, Writer
+from scoe.llm.features import Summary
+from scoe.llm.fingerprint import fingerprint
+from scoe.llm.parsing import parse_operator
+from scoe.store.tables import Operator
+
+_CLASSICAL_SUMMARY = Summary("4", "uniformly at random, as in classical IG")
+
+
+class Nursery:
+    """Serves one stage. Each reply's first runs start while later replies are still awaited."""
+
+    def __init__(
+        self, evolution: Evolution, writer: Writer, stage: int, ensemble: Ensemble, subset: Cases
+    ) -> None:
+        self._evolution = evolution
+        self._switches = evolution.settings.evolution
+        self._writer = writer
+        self._stage = stage
+        self.before = ensemble if self._switches.cooperative else ()
+        self._first_lap = subset.first(laps(1, len(subset), self._switches.racing)[0].runs)
+        self._known = {member.fingerprint: member for member in ensemble}
+        self._repairs: dict[Candidate, Draft] = {}
+        self._screenings: list[Future[None]] = []
+
+    def seeds(self) -> list[Candidate]:
+        """The user's seed operators or else classical IG's, entered in this stage."""
+        seeds = []
+        for number, given in enumerate(self._evolution.seed_operators or [None], 1):
+            code, parents = (given.code, [given]) if given else (CLASSICAL_SOURCE, [])
+            seed = self._store(f"s{self._stage}/g0/seed/{number}", 0, "seed", code, parents)
+            if given is None:
+                self._evolution.summarise(seed, _CLASSICAL_SUMMARY)
+            self._enter(seed)
+            seeds.append(seed)
+        return seeds
+
+    def admit(self, generation: int, drafts: Iterable[Draft]) -> list[Candidate]:
+        """Replies are read in the order asked, so which twin is the duplicate is never luck."""
+        candidates = []
+        for draft in drafts:
+            if (reply := draft.reply.result()) is not None:
+                candidates.append(self._read(generation, draft, reply))
+            for screening in self._screenings:
+                if screening.done():
+                    screening.result()  # A fault of ours should stop the run at once.
+        while self._screenings:
+            self._screenings.pop(0).result()
+        return candidates
+
+    def repair(self, generation: int, candidates: Sequence[Candidate]) -> list[Candidate]:
+        """One more try for each that has failed, early or late."""
+        for candidate in candidates:
+            self._request_repair(candidate)
+        drafts = [self._repairs[each] for each in candidates if each in self._repairs]
+        return self.admit(generation, drafts)
+
+    def _read(self, generation: int, draft: Draft, reply: str) -> Candidate:
+        parsed = parse_operator(reply)
+        reflection = draft.reflection.key if draft.reflection else None
+        candidate = self._store(
+            draft.key, generation, draft.method, parsed.code, draft.parents, reflection
+        )
+        inherited = draft.parents[0].summary if draft.method == "repair" else None
+        if summary := parsed.summary or inherited:
+            self._evolution.summarise(candidate, summary)
+        if parsed.error:
+            error = parsed.error
+            self._evolution.scorer.reject(candidate, error.kind, str(error), repairable=True)
+            self._request_repair(candidate)
+        else:
+            self._enter(candidate)
+        if draft.method != "repair":
+            self._evolution.count_candidate()
+        return candidate
+
+    def _store(
+        self,
+        key: str,
+        generation: int,
+        method: str,
+        code: str,
+        parents: Sequence[Candidate],
+        reflection_key: str | None = None,
+    ) -> Candidate:
+        journal = self._evolution.journal
+        row = Operator(
+            id=operator_id(journal.run_id, key),
+            run_id=journal.run_id,
+            key=key,
+            number=next(self._evolution.numbers),
+            stage=self._stage,
+            generation=generation,
+            method=method,
+            reflection_key=reflection_key,
+            code=code,
+            fingerprint=fingerprint(code),
+        )
+        return Candidate.of(journal.add_operator(row, [parent.id for parent in parents]))
+
+    def _enter(self, candidate: Candidate) -> None:
+        original = self._known.setdefault(candidate.fingerprint, candidate)
+        if original is not candidate and self._switches.deduplicate:
+            message = f"the same program as {original.id}"
+            self._evolution.scorer.reject(candidate, "duplicate", message, repairable=False)
+            self._evolution.journal.update_operator(candidate.id, duplicate_of=original.id)
+        else:
+            self._screenings.append(self._evolution.scorer.threads.submit(self._screen, candidate))
+
+    def _screen(self, candidate: Candidate) -> None:
+        scorer = self._evolution.scorer
+        if self._switches.smoke_run:
+            scorer.attempt(self.before, candidate, smoke_cases(len(self.before) + 1))
+        if candidate.valid:
+            scorer.attempt(self.before, candidate, self._first_lap)
+        if candidate.valid:
+            self._evolution.leader = self._evolution.leader or candidate
+        self._request_repair(candidate)
+
+    def _request_repair(self, candidate: Candidate) -> None:
+        deserves = candidate.repairable and candidate.method not in ("seed", "repair")
+        if self._switches.repair and deserves and candidate not in self._repairs:
+            self._repairs[candidate] = self._writer.repair(candidate)

@@ -1,0 +1,114 @@
+"""Gives a flow a Prefect server: the user's own, or else a private one on loopback.
+
+Prefect's own temporary server would inherit the model's key, outlive a `kill -9`, and print
+tracebacks as it ends. This module sets variables that Prefect reads when first imported.
+"""
+
+import logging
+import os
+import secrets
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack
+from typing import Self
+
+from scoe.errors import PrefectError
+from scoe.home import state_folder
+
+_QUIET = {
+    "DO_NOT_TRACK": "1",
+    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
+    "PREFECT_SERVER_EPHEMERAL_ENABLED": "false",
+    "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "100",
+    "PREFECT_LOGGING_HANDLERS_DEBUG_LEVEL": "100",
+}
+_PASSED_ON = ("PATH", "HOME", "LANG", "TZ", "TMPDIR", "SCOE_HOME", "DO_NOT_TRACK")
+_START_SECONDS = 300
+
+
+class PrefectServer:
+    """A context manager. `start` returns at once, so that the server warms up meanwhile."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._cleanup = ExitStack()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cleanup.close()
+
+    def start(self) -> None:
+        for name, value in _QUIET.items():
+            os.environ.setdefault(name, value)
+        if os.getenv("PREFECT_API_URL"):
+            return
+        os.environ.setdefault("PREFECT_HOME", str(state_folder("prefect")))
+        password = f"scoe:{secrets.token_urlsafe()}"
+        with socket.create_server(("127.0.0.1", 0)) as listener:
+            self._process = _spawn(listener, password)
+            port = listener.getsockname()[1]
+        os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
+        os.environ["PREFECT_API_AUTH_STRING"] = password
+        proxy_exceptions = os.getenv("no_proxy") or os.getenv("NO_PROXY")  # noqa: SIM112
+        os.environ["no_proxy"] = ",".join(filter(None, [proxy_exceptions, "127.0.0.1"]))
+        self._cleanup.callback(self._stop, self._process)
+
+    def wait(self) -> None:
+        """Raises PrefectError unless the server answers."""
+        from prefect.client.orchestration import get_client
+
+        timeout = _START_SECONDS if self._process else 30
+        with get_client({"timeout": timeout}, sync_client=True) as client:
+            error = client.api_healthcheck()
+        if error and self._process:
+            raise PrefectError(f"Prefect's server did not start; see {_log_file()}")
+        if error:
+            raise PrefectError(f"the Prefect server at PREFECT_API_URL does not answer: {error}")
+
+    def _stop(self, process: subprocess.Popen[bytes]) -> None:
+        if "prefect.events.worker" in sys.modules:
+            _deliver_last_reports()
+        assert process.stdin is not None
+        process.stdin.close()
+        for name in ("PREFECT_API_URL", "PREFECT_API_AUTH_STRING"):
+            del os.environ[name]
+
+
+def _spawn(listener: socket.socket, password: str) -> subprocess.Popen[bytes]:
+    environment = {
+        name: value
+        for name, value in os.environ.items()
+        if name in _PASSED_ON or name.startswith(("PREFECT_", "PYTHON", "LD_"))
+    }
+    environment |= {
+        "PREFECT_SERVER_API_AUTH_STRING": password,
+        "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+        "PREFECT_SERVER_UI_ENABLED": "false",
+        "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": str(logging.WARNING),
+    }
+    with open(_log_file(), "wb") as log:  # noqa: PTH123
+        return subprocess.Popen(
+            [sys.executable, "-P", "-m", "scoe.flows.server_process", str(listener.fileno())],
+            stdin=subprocess.PIPE,
+            stdout=log,
+            stderr=log,
+            env=environment,
+            pass_fds=[listener.fileno()],
+            start_new_session=True,  # Ctrl-C is for us: the flow has yet to report its end.
+        )
+
+
+def _log_file() -> str:
+    return str(state_folder("prefect") / "server.log")
+
+
+def _deliver_last_reports() -> None:
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    EventsWorker.drain_all(timeout=5)
+    APILogWorker.drain_all(timeout=5)

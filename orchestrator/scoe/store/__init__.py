@@ -1,0 +1,1 @@
+"""The database: the journal of every run, and the lineage of every operator."""

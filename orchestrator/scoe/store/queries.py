@@ -1,0 +1,228 @@
+"""Questions about stored runs. Every answer is plain data, ready to be JSON."""
+
+import difflib
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+from sqlalchemy import ColumnElement, true
+from sqlmodel import Session, col, func, select
+
+from igdoe.errors import InputError
+from scoe.locks import is_alive
+from scoe.store.tables import (
+    EnsembleMember,
+    ModelCall,
+    Operator,
+    Parentage,
+    Run,
+    RunInstance,
+    Stage,
+)
+
+Record = dict[str, Any]
+
+_SPENDING = (
+    "wall_seconds",
+    "cpu_seconds",
+    "solver_runs",
+    "model_calls",
+    "prompt_tokens",
+    "completion_tokens",
+    "tokens_estimated",
+    "cost",
+)
+_BEHAVIOUR = (
+    "mean_removed",
+    "adjacency",
+    "critical_share",
+    "improvement_share",
+    "seconds_per_call",
+)
+
+
+def resolve(session: Session, prefix: str, *tables: type[Run | Operator]) -> tuple[type, str]:
+    """The table and the id that this prefix stands for. `latest` is the newest run."""
+    found: list[tuple[type, str]] = []
+    if prefix == "latest" and Run in tables:
+        newest = select(Run.id).order_by(col(Run.created_at).desc()).limit(1)
+        found = [(Run, run_id) for run_id in session.exec(newest)]
+    elif prefix.isascii() and prefix.isalnum():
+        start = prefix.lower()
+        for table in tables:
+            # Ids are hexadecimal. Unlike LIKE, a range uses the index on every database.
+            query = select(table.id).where(table.id >= start, table.id < start + "g").limit(5)
+            found += [(table, match) for match in session.exec(query)]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        raise InputError(f"{prefix} is ambiguous: it begins {', '.join(id for _, id in found)}")
+    kinds = [table.__name__.lower() for table in tables]
+    raise InputError(f"there is no {' or '.join(kinds)} {prefix!r}; see `scoe {kinds[0]}s`")
+
+
+def list_runs(session: Session) -> list[Record]:
+    """Newest first."""
+    ensembles = _ensembles(session, true())
+    runs = session.exec(select(Run).order_by(col(Run.created_at).desc()))
+    return [_run_record(run, ensembles[run.id]) for run in runs]
+
+
+def describe_run(session: Session, prefix: str) -> Record:
+    _, run_id = resolve(session, prefix, Run)
+    run = session.get_one(Run, run_id)
+    ensemble = _ensembles(session, col(EnsembleMember.run_id) == run_id)[run_id]
+    stages = select(Stage).where(Stage.run_id == run_id).order_by(col(Stage.number))
+    uses = select(RunInstance).where(RunInstance.run_id == run_id)
+    verdicts = select(Operator.verdict, func.count()).where(Operator.run_id == run_id)
+    return _run_record(run, ensemble) | {
+        "stages": [
+            _pick(stage, "number", "accepted", "arpd", "gain", "gain_margin")
+            | {"winner": stage.winner_id}
+            for stage in session.exec(stages)
+        ],
+        "verdicts": dict(sorted(session.exec(verdicts.group_by(Operator.verdict)).all())),
+        "instances": [
+            _pick(use, "name", "role", "reference", "reference_source")
+            for use in session.exec(uses.order_by(RunInstance.role, col(RunInstance.position)))
+        ],
+        "settings": run.settings,
+    }
+
+
+def list_operators(
+    session: Session,
+    run: str | None = None,
+    *,
+    stage: int | None = None,
+    verdict: str | None = None,
+    limit: int | None = None,
+) -> list[Record]:
+    """The newest run's first, and each run's in the order that they were made."""
+    conditions = []
+    if run is not None:
+        conditions.append(col(Operator.run_id) == resolve(session, run, Run)[1])
+    if stage is not None:
+        conditions.append(col(Operator.stage) == stage)
+    if verdict is not None:
+        conditions.append(col(Operator.verdict) == verdict)
+    order = col(Run.created_at).desc(), col(Operator.number)
+    query = select(Operator).join(Run).where(*conditions).order_by(*order).limit(limit)
+    return _operator_records(session, session.exec(query).all())
+
+
+def describe_operator(session: Session, prefix: str) -> Record:
+    """With the call that wrote it, and the reflection that guided that call."""
+    operator = session.get_one(Operator, resolve(session, prefix, Operator)[1])
+    children = select(Parentage.child_id).where(Parentage.parent_id == operator.id)
+    return _operator_records(session, [operator])[0] | {
+        "children": sorted(session.exec(children)),
+        "call": _call_record(session, operator.run_id, operator.key),
+        "reflection": _call_record(session, operator.run_id, operator.reflection_key),
+    }
+
+
+def lineage_roots(session: Session, prefix: str) -> list[str]:
+    """The operator that this names, or the ensemble of the run that it names."""
+    table, found = resolve(session, prefix, Operator, Run)
+    if table is Run:
+        return _ensembles(session, col(EnsembleMember.run_id) == found)[found]
+    return [found]
+
+
+def lineage(session: Session, prefix: str) -> list[Record]:
+    """The roots, and then all their ancestors across runs, each once and the newest first."""
+    roots = lineage_roots(session, prefix)
+    family = select(Operator.id).where(col(Operator.id).in_(roots)).cte(recursive=True)
+    family = family.union(select(Parentage.parent_id).where(Parentage.child_id == family.c.id))
+    query = select(Operator).join(family, col(Operator.id) == family.c.id).join(Run)
+    newest_first = query.order_by(col(Run.created_at).desc(), col(Operator.number).desc())
+    operators = {operator.id: operator for operator in session.exec(newest_first)}
+    ordered = [*(operators.pop(root) for root in roots), *operators.values()]
+    return _operator_records(session, ordered)
+
+
+def diff(session: Session, old: str, new: str) -> Record:
+    first, second = (
+        session.get_one(Operator, resolve(session, prefix, Operator)[1]) for prefix in (old, new)
+    )
+    lines = difflib.unified_diff(
+        first.code.splitlines(), second.code.splitlines(), first.id, second.id, lineterm=""
+    )
+    return {"from": first.id, "to": second.id, "diff": "\n".join(lines)}
+
+
+def find_original(session: Session, code: str, fingerprint: str, claimed: object) -> str | None:
+    """The stored operator that an imported file is a copy of. A claimed id must fit the code."""
+    query = (
+        select(Operator.id, Operator.code, EnsembleMember.position)
+        .outerjoin(EnsembleMember)
+        .join(Run, col(Run.id) == Operator.run_id)
+        .where(Operator.fingerprint == fingerprint)
+        .order_by(col(Run.created_at), col(Operator.number))
+    )
+    matches = session.exec(query).all()
+    ranked = sorted(matches, key=lambda row: (row[0] != claimed, row[2] is None, row[1] != code))
+    return ranked[0][0] if ranked else None
+
+
+def _ensembles(session: Session, condition: ColumnElement[bool]) -> dict[str, list[str]]:
+    ensembles = defaultdict(list)
+    query = select(EnsembleMember).where(condition).order_by(col(EnsembleMember.position))
+    for member in session.exec(query):
+        ensembles[member.run_id].append(member.operator_id)
+    return ensembles
+
+
+def _run_record(run: Run, ensemble: list[str]) -> Record:
+    died = run.status == "running" and not is_alive(run.id)
+    return {
+        "id": run.id,
+        "status": "interrupted" if died else run.status,
+        "reason": "its process died" if died else run.reason,
+        "created_at": _timestamp(run.created_at),
+        "ended_at": run.ended_at and _timestamp(run.ended_at),
+        "preset": run.settings["preset"],
+        "llm": run.settings["model"]["backend"],
+        **_pick(run, "model", "sandboxed", "arpd", "holdout"),
+        "doe": ensemble,
+        "spent": _pick(run, *_SPENDING),
+    }
+
+
+def _operator_records(session: Session, operators: Sequence[Operator]) -> list[Record]:
+    parents = defaultdict(list)
+    for start in range(0, len(operators), 5000):  # Databases limit a statement's parameters.
+        ids = [operator.id for operator in operators[start : start + 5000]]
+        edges = select(Parentage.child_id, Parentage.parent_id).order_by(col(Parentage.position))
+        for child, parent in session.exec(edges.where(col(Parentage.child_id).in_(ids))):
+            parents[child].append(parent)
+    return [
+        {
+            "id": operator.id,
+            "run": operator.run_id,
+            **_pick(operator, "key", "stage", "generation", "method"),
+            "parents": parents[operator.id],
+            **_pick(operator, "verdict", "message", "duplicate_of", "mode"),
+            **_pick(operator, "arpd", "runs", "training_arpd"),
+            "features": _pick(operator, "size", "strategy", *_BEHAVIOUR),
+            **_pick(operator, "origin", "code"),
+        }
+        for operator in operators
+    ]
+
+
+def _call_record(session: Session, run_id: str, key: str | None) -> Record | None:
+    call = None if key is None else session.get(ModelCall, (run_id, key))
+    return call and _pick(call, "key", "kind", "model", "messages", "reply", "reasoning")
+
+
+def _pick(row: object, *names: str) -> Record:
+    return {name: getattr(row, name) for name in names}
+
+
+def _timestamp(moment: datetime) -> str:
+    """SQLite forgets the zone, which was UTC."""
+    aware = moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+    return aware.isoformat(timespec="seconds")
