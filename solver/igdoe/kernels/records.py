@@ -1,0 +1,102 @@
+"""The workspaces of the iterated greedy kernels."""
+
+from igdoe.kernels.structs import Doubles, Ints, Reals, Struct, Ticks
+
+FIRST_TIE, IDLE_TIE, RANDOM_TIE = range(3)
+
+# The columns of `Search.statistics`, which has a row for each operator.
+CALLS, IMPROVEMENTS, NEW_BESTS, REMOVED, SAMPLES, SAMPLED_JOBS, ADJACENT, CRITICAL, SECONDS = range(
+    9
+)
+STATISTICS = 9
+TRACE_EVENTS = 4096
+
+FINISHED, OPERATOR_RAISED, INVALID_RESULT = range(3)
+
+
+class Timer(Struct):
+    """Tells a kernel when to return. The clock is read once in so many vector cells of work."""
+
+    clock: int
+    deadline: float
+    stop: Ints
+    work: int
+    next_reading: int
+
+
+class Tables(Struct):
+    """A partial or whole sequence, with a row for each machine and a column for each position.
+
+    Rows are `stride` apart. A row of zeros lies above and below, and zeros pad each row's ends.
+    """
+
+    n_jobs: int
+    n_machines: int
+    stride: int
+    job_times: Ticks
+    """[job][machine]"""
+    length: int
+    sequence: Ints
+    times: Ticks
+    work_left: Ticks
+    """The machine's times from this position on, added up."""
+    heads: Ticks
+    """When the operation ends."""
+    tails: Ticks
+    """From the operation's start to the end of the schedule."""
+    makespan: int
+    ceiling: int
+    """Up to this makespan, one more job cannot make any lane wrap."""
+    scores: Ticks
+    idle: Reals
+    own_times: Ticks
+    frontier: Ticks
+    best_scores: Ticks
+    best_steps: Ticks
+    ties: int
+    reach: int
+    """How far the local search may move a job. 0 turns it off."""
+    random_state: int
+    scans: int
+    timer: Timer
+
+
+class Destruction(Struct):
+    """One call of an operator."""
+
+    n_jobs: int
+    n_machines: int
+    times: Ints
+    sequence: Ints
+    jobs: Ints
+    """The result: the remaining jobs, then the removed ones."""
+    n_remaining: int
+    n_removed: int
+
+
+class Search(Struct):
+    tables: Tables
+    destruction: Destruction
+    current: Ints
+    current_makespan: int
+    best: Ints
+    best_makespan: int
+    lower_bound: int
+    temperature: float
+    searches_partial: int
+    iterations: int
+    iteration_limit: int
+    n_operators: int
+    callers: Ints
+    """For each operator, the function that calls it; 0 for the classical operator."""
+    addresses: Ints
+    error: Ints
+    active: int
+    stagnation: int
+    stagnation_limit: int
+    marks: Ints
+    statistics: Doubles
+    trace: Ints
+    trace_length: int
+    policy: Doubles
+    """What a learning search remembers between calls."""

@@ -1,0 +1,1 @@
+"""Destruction operators: from source text to something that the search loop can call."""

@@ -1,0 +1,97 @@
+"""One iterated greedy search, which can be paused, given a better sequence and continued."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from igdoe.kernels import records
+from igdoe.kernels.objects import Entry
+from igdoe.kernels.records import Search
+from igdoe.operators.calling import Connection
+from igdoe.operators.loading import Operator
+from igdoe.search.budget import Budget
+from igdoe.search.result import OperatorStats, TraceEvent
+from igdoe.search.settings import SearchSettings
+from igdoe.search.strategies import STRATEGIES
+from igdoe.search.workspace import Problem, make_search
+
+CONSTRUCT = Entry("greedy", "construct", Search)
+
+
+class Walk:
+    def __init__(
+        self,
+        problem: Problem,
+        operators: Sequence[Operator],
+        settings: SearchSettings,
+        budget: Budget,
+        worker: int = 0,
+        best: NDArray[np.int64] | None = None,
+    ) -> None:
+        self.problem, self.budget = problem, budget
+        self._strategy = strategy = STRATEGIES[settings.algorithm]
+        self._seed = (settings.seed, worker)
+        self.search = search = make_search(problem, len(operators) or 1, self._seed, best)
+        self._connection = Connection(search, operators, problem.times)
+        n_jobs = len(problem.times)
+        factor = settings.temperature_factor
+        factor = strategy.temperature_factor if factor is None else factor
+        search.temperature = max(factor * float(problem.times.mean()) / 10, 1e-9)
+        search.stagnation_limit = settings.stagnation_limit or max(1, int(1000 / math.sqrt(n_jobs)))
+        search.searches_partial = strategy.searches_partial
+        search.tables.ties = strategy.ties
+        search.tables.reach = min(n_jobs, strategy.reach)
+
+    def seed_operators(self) -> None:
+        self._connection.seed(self._seed)
+
+    def construct(self, jobs: NDArray[np.int64], kept: int = 0) -> None:
+        """Keep the first jobs, insert the others in turn, descend, and go on from there if better."""
+        self.search.destruction.jobs[:] = jobs
+        self.search.destruction.n_remaining = kept
+        self.budget.arm(self.search.tables.timer)
+        CONSTRUCT(self.problem.bits, self.search)
+
+    def construct_neh(self) -> None:
+        self.construct(np.argsort(-self.problem.times.sum(axis=1), kind="stable"))
+
+    def iterate(self, iterations: int, seconds: float = math.inf) -> None:
+        search = self.search
+        search.iteration_limit = min(search.iterations + iterations, 2**62)
+        self.budget.arm(search.tables.timer, seconds)
+        status = self._strategy.kernel(self.problem.bits, search)
+        if status != records.FINISHED:
+            raise self._connection.failure(status)
+
+    def adopt(self, sequence: NDArray[np.int64], makespan: int) -> None:
+        """Go on from a sequence that was found elsewhere."""
+        search = self.search
+        search.current[:], search.current_makespan = sequence, makespan
+        if makespan < search.best_makespan:
+            search.best[:], search.best_makespan = sequence, makespan
+            slot = min(search.trace_length, records.TRACE_EVENTS - 1)
+            search.trace[slot] = search.iterations, makespan, search.active
+            search.trace_length = slot + 1
+
+    def trace(self) -> tuple[TraceEvent, ...]:
+        return tuple(map(TraceEvent._make, self.search.trace[: self.search.trace_length].tolist()))
+
+
+def operator_statistics(walks: Sequence[Walk]) -> tuple[OperatorStats, ...]:
+    def share(row: list[float], part: int, whole: int) -> float:
+        return row[part] / row[whole] if row[whole] else 0.0
+
+    return tuple(
+        OperatorStats(
+            calls=int(row[records.CALLS]),
+            improvements=int(row[records.IMPROVEMENTS]),
+            new_bests=int(row[records.NEW_BESTS]),
+            mean_removed=share(row, records.REMOVED, records.CALLS),
+            adjacency=share(row, records.ADJACENT, records.SAMPLED_JOBS),
+            critical_share=share(row, records.CRITICAL, records.SAMPLED_JOBS),
+            seconds_per_call=share(row, records.SECONDS, records.SAMPLES),
+        )
+        for row in np.sum([walk.search.statistics for walk in walks], axis=0).tolist()
+    )
