@@ -16,6 +16,14 @@ def evolve(
     preset: Annotated[
         str | None, _option("--preset", "NAME", "demo (the default), nightly or paper.")
     ] = None,
+    variant: Annotated[
+        str | None,
+        _option(
+            "--variant",
+            "NAME",
+            "scoe (the default), ig-reevo, one-shot, no-state, scored-alone or best-of-n.",
+        ),
+    ] = None,
     config: ConfigOption = None,
     train: Annotated[
         list[str] | None, _option("--train", "PATH", "A file, folder or built-in name. Repeatable.")
@@ -60,6 +68,7 @@ def evolve(
 
     flags = {
         "preset": preset,
+        "variant": variant,
         "train": train,
         "holdout": holdout,
         "references": references,

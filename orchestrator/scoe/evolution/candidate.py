@@ -1,6 +1,5 @@
 """An operator while the evolution works on it."""
 
-import hashlib
 from dataclasses import dataclass
 
 from scoe.llm.features import Behaviour, Summary
@@ -14,6 +13,8 @@ class Candidate:
     method: str
     code: str
     fingerprint: str
+    parts: tuple[str, ...] = ()
+    """In the one-shot variant, the operators that its code holds."""
     mode: str | None = None
     summary: Summary | None = None
     verdict: str = "pending"
@@ -36,12 +37,12 @@ class Candidate:
         )
 
     @property
+    def sources(self) -> tuple[str, ...]:
+        return self.parts or (self.code,)
+
+    @property
     def valid(self) -> bool:
         return self.verdict in ("pending", "ok")
 
 
 Ensemble = tuple[Candidate, ...]
-
-
-def operator_id(run_id: str, key: str) -> str:
-    return hashlib.sha256(f"{run_id}/{key}".encode()).hexdigest()[:12]

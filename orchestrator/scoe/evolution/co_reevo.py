@@ -22,6 +22,7 @@ def co_reevo(evolution: Evolution, stage: int, ensemble: Ensemble) -> list[Candi
     nursery = Nursery(evolution, writer, stage, ensemble, subset)
     population = Population(evolution, nursery, stage, problems, subset)
     lessons: Reflection | None = None
+    hints: list[Reflection] = []
 
     def initialise() -> None:
         seeds = nursery.seeds()
@@ -30,10 +31,11 @@ def co_reevo(evolution: Evolution, stage: int, ensemble: Ensemble) -> list[Candi
         population.evaluate(0, writer.initial(seeds, sizes.initial_candidates), seeds)
 
     def breed(generation: int, crossovers: int, mutations: int) -> None:
-        nonlocal lessons
+        nonlocal lessons, hints
         pairs = population.draw_pairs(generation, crossovers)
-        hints = writer.short_term_reflection(generation, pairs)
-        lessons = writer.long_term_reflection(generation, lessons, hints, population.survivors)
+        earlier, hints = hints, writer.short_term_reflection(generation, pairs)
+        evidence = earlier if sizes.few_rounds else hints
+        lessons = writer.long_term_reflection(generation, lessons, evidence, population.survivors)
         children = writer.crossover(generation, pairs, hints)
         mutants = writer.mutation(generation, population.elite, lessons, mutations)
         population.evaluate(generation, children + mutants)

@@ -17,7 +17,7 @@ from scoe.evolution.estimate import closing_seconds
 from scoe.evolution.holdout import compare_with_ig
 from scoe.evolution.opening import OpenRun
 from scoe.evolution.scorer import Scorer
-from scoe.evolution.stages import scoe
+from scoe.evolution.stages import members_of, scoe
 from scoe.llm.model import ModelError
 from scoe.llm.text import storable
 from scoe.store.journal import Journal
@@ -54,7 +54,7 @@ def conduct(run: OpenRun, step: Step = plain_step) -> None:
                 raise
             reason = _OUT_OF_TIME
             if (leader := evolution.leader) and leader.valid and not journal.ensemble():
-                journal.set_ensemble([leader.id], leader.arpd)
+                journal.set_ensemble([each.id for each in members_of(evolution, leader)], None)
     journal.update_run(status="completed", reason=reason, ended_at=now())
 
 

@@ -1,17 +1,20 @@
 """What the parts of one running evolution share."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Protocol, TypeVar
 
 from scoe.evolution.caller import Caller
 from scoe.evolution.candidate import Candidate
 from scoe.evolution.scorer import Scorer
+from scoe.evolution.seeds import operator_id
 from scoe.llm.features import Summary
+from scoe.llm.fingerprint import fingerprint
 from scoe.llm.prompts import Prompts
 from scoe.settings import Settings
 from scoe.store.journal import Journal, Problem
+from scoe.store.tables import Operator
 
 Result = TypeVar("Result")
 
@@ -60,10 +63,33 @@ class Evolution:
         self.reporter.doing(name)
         return self.run_step(name, work)
 
+    def store(
+        self,
+        key: str,
+        stage: int,
+        generation: int,
+        method: str,
+        code: str,
+        parents: Sequence[Candidate],
+        reflection_key: str | None = None,
+    ) -> Candidate:
+        row = Operator(
+            id=operator_id(self.journal.run_id, key),
+            run_id=self.journal.run_id,
+            key=key,
+            number=next(self.numbers),
+            stage=stage,
+            generation=generation,
+            method=method,
+            reflection_key=reflection_key,
+            code=code,
+            fingerprint=fingerprint(code),
+        )
+        return Candidate.of(self.journal.add_operator(row, [parent.id for parent in parents]))
+
     def count_candidate(self) -> None:
         sizes = self.settings.evolution
-        stage = sizes.initial_candidates + sum(map(sum, sizes.broods()))
-        self.reporter.progress(next(self._made), stage * sizes.max_operators)
+        self.reporter.progress(next(self._made), sizes.stage_candidates * sizes.stages())
 
     def summarise(self, candidate: Candidate, summary: Summary) -> None:
         candidate.summary = summary

@@ -36,11 +36,11 @@ class Estimate:
 
 def estimate(settings: Settings, inputs: Inputs) -> Estimate:
     sizes = settings.evolution
-    stages = sizes.max_operators - len(inputs.start)
+    stages = sizes.stages(len(inputs.start))
     broods = sizes.broods()
-    candidates = stages * (sizes.initial_candidates + sum(map(sum, broods)))
+    candidates = stages * sizes.stage_candidates
     reflections = stages * sum(crossovers + 1 for crossovers, _ in broods)
-    summaries = sizes.max_operators - 1 if sizes.state_awareness else 0
+    summaries = len(inputs.start) + stages - 1 if sizes.state_awareness else 0
     calls = candidates + reflections + summaries
     parent = Profile(CLASSICAL_SOURCE)
     typical = Prompts(settings.model.prompts).crossover([parent], parent, parent, "")

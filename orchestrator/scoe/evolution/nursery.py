@@ -4,15 +4,14 @@ from collections.abc import Iterable, Sequence
 from concurrent.futures import Future
 
 from igdoe.operators.source import CLASSICAL_SOURCE
-from scoe.evolution.candidate import Candidate, Ensemble, operator_id
+from scoe.evolution.candidate import Candidate, Ensemble
 from scoe.evolution.cases import Cases, smoke_cases
 from scoe.evolution.context import Evolution
+from scoe.evolution.parts import split_ensemble
 from scoe.evolution.racing import laps
 from scoe.evolution.writer import Draft, Writer
 from scoe.llm.features import Summary
-from scoe.llm.fingerprint import fingerprint
 from scoe.llm.parsing import parse_operator
-from scoe.store.tables import Operator
 
 _CLASSICAL_SUMMARY = Summary("4", "uniformly at random, as in classical IG")
 
@@ -38,7 +37,9 @@ class Nursery:
         seeds = []
         for number, given in enumerate(self._evolution.seed_operators or [None], 1):
             code, parents = (given.code, [given]) if given else (CLASSICAL_SOURCE, [])
-            seed = self._store(f"s{self._stage}/g0/seed/{number}", 0, "seed", code, parents)
+            seed = self._evolution.store(
+                f"s{self._stage}/g0/seed/{number}", self._stage, 0, "seed", code, parents
+            )
             if given is None:
                 self._evolution.summarise(seed, _CLASSICAL_SUMMARY)
             self._enter(seed)
@@ -68,8 +69,8 @@ class Nursery:
     def _read(self, generation: int, draft: Draft, reply: str) -> Candidate:
         parsed = parse_operator(reply)
         reflection = draft.reflection.key if draft.reflection else None
-        candidate = self._store(
-            draft.key, generation, draft.method, parsed.code, draft.parents, reflection
+        candidate = self._evolution.store(
+            draft.key, self._stage, generation, draft.method, parsed.code, draft.parents, reflection
         )
         inherited = draft.parents[0].summary if draft.method == "repair" else None
         if summary := parsed.summary or inherited:
@@ -84,31 +85,9 @@ class Nursery:
             self._evolution.count_candidate()
         return candidate
 
-    def _store(
-        self,
-        key: str,
-        generation: int,
-        method: str,
-        code: str,
-        parents: Sequence[Candidate],
-        reflection_key: str | None = None,
-    ) -> Candidate:
-        journal = self._evolution.journal
-        row = Operator(
-            id=operator_id(journal.run_id, key),
-            run_id=journal.run_id,
-            key=key,
-            number=next(self._evolution.numbers),
-            stage=self._stage,
-            generation=generation,
-            method=method,
-            reflection_key=reflection_key,
-            code=code,
-            fingerprint=fingerprint(code),
-        )
-        return Candidate.of(journal.add_operator(row, [parent.id for parent in parents]))
-
     def _enter(self, candidate: Candidate) -> None:
+        if self._switches.one_shot and candidate.method != "seed":
+            candidate.parts = tuple(split_ensemble(candidate.code, self._switches.max_operators))
         original = self._known.setdefault(candidate.fingerprint, candidate)
         if original is not candidate and self._switches.deduplicate:
             message = f"the same program as {original.id}"
@@ -120,7 +99,8 @@ class Nursery:
     def _screen(self, candidate: Candidate) -> None:
         scorer = self._evolution.scorer
         if self._switches.smoke_run:
-            scorer.attempt(self.before, candidate, smoke_cases(len(self.before) + 1))
+            members = len(self.before) + len(candidate.sources)
+            scorer.attempt(self.before, candidate, smoke_cases(members))
         if candidate.valid:
             scorer.attempt(self.before, candidate, self._first_lap)
         if candidate.valid:

@@ -1,6 +1,5 @@
 """Gets a run ready: its model, its evaluator, its lock and its first rows."""
 
-import secrets
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -10,20 +9,20 @@ from dataclasses import dataclass
 from coeval.errors import DockerUnavailableError
 from coeval.runs import Evaluator
 from igdoe.errors import InputError
-from scoe.evolution.candidate import operator_id
 from scoe.evolution.context import Reporter
 from scoe.evolution.inputs import Inputs
 from scoe.evolution.references import fix_references
+from scoe.evolution.seeds import new_run_id, operator_id
 from scoe.home import home
 from scoe.llm.factory import create_model
 from scoe.llm.fingerprint import fingerprint
 from scoe.llm.model import Model
 from scoe.llm.prompts import Prompts
-from scoe.locks import run_lock
 from scoe.settings import Settings
-from scoe.store import queries
+from scoe.store.claims import claim
 from scoe.store.database import Database
 from scoe.store.journal import Journal, Problem
+from scoe.store.originals import find_original
 from scoe.store.tables import Operator, Run
 
 
@@ -54,13 +53,14 @@ def open_run(
     `on_accepted` is called once the input has passed its quick checks, ahead of the slow set-up.
     """
     started = time.monotonic()
-    run_id = source if isinstance(source, str) else secrets.token_hex(4)
+    run_id = source if isinstance(source, str) else new_run_id()
     relay_folder = (settings.model.relay_folder or home() / "relay") / run_id
     prompts = Prompts(settings.model.prompts)
     model = create_model(settings.model, relay_folder)
     journal = Journal(database, run_id)
     with ExitStack() as stack:
-        stack.enter_context(run_lock(run_id))
+        refusal = f"run {run_id} is already running in another process"
+        stack.enter_context(claim(database, run_id, refusal))
         on_accepted()
         evaluator, sandboxed = _open_evaluator(settings, model, reporter)
         stack.enter_context(closing(evaluator))
@@ -144,6 +144,6 @@ def _imported_operators(journal: Journal, inputs: Inputs) -> list[tuple[Operator
                 origin=each.origin,
             )
             claimed = (each.origin["doe"] or {}).get("operator")
-            original = queries.find_original(session, row.code, row.fingerprint, claimed)
+            original = find_original(session, row, claimed)
             imported.append((row, [original] if original else []))
     return imported

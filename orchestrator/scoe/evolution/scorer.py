@@ -76,7 +76,7 @@ class Scorer:
         """Like `run`, and a failure makes the candidate invalid."""
         outcome = self.run((*before, candidate), cases)
         if failure := outcome.failure:
-            own = failure.position in (None, len(before))
+            own = failure.position is None or failure.position >= len(before)
             blame = "" if own else "an operator before it in the ensemble failed: "
             self.reject(candidate, failure.verdict, blame + failure.message, repairable=own)
             self.release(before, candidate)
@@ -136,12 +136,12 @@ def gain(baseline: Outcome, challenger: Outcome) -> Gain:
 
 
 def _sources(ensemble: Ensemble) -> list[str]:
-    return [member.code for member in ensemble]
+    return [source for member in ensemble for source in member.sources]
 
 
 def _behaviour(runs: Sequence[SolverRun], position: int, mode: str | None) -> Behaviour | None:
-    """None if the operator's turn never came."""
-    rows = [run.stats[position] for run in runs if position < len(run.stats)]
+    """Of the operators from `position` on. None if their turn never came."""
+    rows = [row for run in runs for row in run.stats[position:]]
     seen = [OperatorStats(int(row[0]), int(row[1]), int(row[2]), *row[3:]) for row in rows]
     calls = [stats.calls for stats in seen]
     if not sum(calls):

@@ -30,10 +30,10 @@ def scoe(evolution: Evolution, ensemble: Ensemble) -> tuple[Ensemble, str]:
     """The final ensemble, and why it stopped growing."""
     if ensemble:
         evolution.step("Starting ensemble", partial(_score_start, evolution, ensemble))
-    for stage in range(1, evolution.settings.evolution.max_operators - len(ensemble) + 1):
+    for stage in range(1, evolution.settings.evolution.stages(len(ensemble)) + 1):
         choice = evolution.step(f"Stage {stage}", partial(_stage, evolution, stage, ensemble))
         if choice and choice.improves:
-            ensemble = (*ensemble, choice.winner)
+            ensemble = (*ensemble, *members_of(evolution, choice.winner))
             evolution.journal.set_ensemble([member.id for member in ensemble], choice.arpd)
         if evolution.caller.stopped:
             return ensemble, evolution.caller.stopped
@@ -48,6 +48,19 @@ def _stage(evolution: Evolution, stage: int, ensemble: Ensemble) -> Choice | Non
     choice = evolution.step(name, partial(_choose, evolution, stage, ensemble, elites))
     _record(evolution, stage, choice)
     return choice
+
+
+def members_of(evolution: Evolution, winner: Candidate) -> Ensemble:
+    """The winner or, in the one-shot variant, each operator that it holds."""
+    if winner.sources == (winner.code,):
+        return (winner,)
+    members = tuple(
+        evolution.store(f"{winner.key}/part/{place}", 1, 0, "part", code, [winner])
+        for place, code in enumerate(winner.sources, 1)
+    )
+    for member in members:
+        evolution.journal.update_operator(member.id, verdict="ok")
+    return members
 
 
 def _choose(

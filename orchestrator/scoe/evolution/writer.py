@@ -53,11 +53,13 @@ class Writer:
 
     def learn_state(self, ensemble: Ensemble) -> None:
         """State awareness: summarise the ensemble for every later prompt."""
-        replies = [
-            self._evolution.caller.ask(f"state/{place}", "state", self._prompts.state(member.code))
-            for place, member in enumerate(ensemble, 1)
-        ]
-        for member, reply in zip(ensemble, replies, strict=True):
+        ask, few_rounds = self._evolution.caller.ask, self._evolution.settings.evolution.few_rounds
+        replies = {
+            member: ask(f"{member.key}/state", "state", self._prompts.state(member.code))
+            for member in ensemble
+            if not (few_rounds and member.summary)
+        }
+        for member, reply in replies.items():
             if summary := parse_summary(reply.result() or ""):
                 self._evolution.summarise(member, summary)
         # Their scores come from other stages' instances, and would mislead.
@@ -85,7 +87,7 @@ class Writer:
         hints: Sequence[Reflection],
         population: Sequence[Candidate],
     ) -> Reflection | None:
-        if not hints:
+        if len(population) < 2:
             return lessons
         messages = self._prompts.long_reflection(
             self._state,

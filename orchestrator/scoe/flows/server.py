@@ -24,7 +24,7 @@ _QUIET = {
     "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "100",
     "PREFECT_LOGGING_HANDLERS_DEBUG_LEVEL": "100",
 }
-_PASSED_ON = ("PATH", "HOME", "LANG", "TZ", "TMPDIR", "SCOE_HOME", "DO_NOT_TRACK")
+_PASSED_ON = ("PATH", "HOME", "LANG", "TZ", "TMPDIR", "XDG_CACHE_HOME", "SCOE_HOME", "DO_NOT_TRACK")
 _START_SECONDS = 300
 
 
@@ -53,7 +53,7 @@ class PrefectServer:
             port = listener.getsockname()[1]
         os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
         os.environ["PREFECT_API_AUTH_STRING"] = password
-        proxy_exceptions = os.getenv("no_proxy") or os.getenv("NO_PROXY")  # noqa: SIM112
+        proxy_exceptions = os.getenv("no_proxy") or os.getenv("NO_PROXY")
         os.environ["no_proxy"] = ",".join(filter(None, [proxy_exceptions, "127.0.0.1"]))
         self._cleanup.callback(self._stop, self._process)
 

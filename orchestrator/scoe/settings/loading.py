@@ -15,6 +15,7 @@ from igdoe.errors import InputError
 from scoe.files import read_text
 from scoe.settings.presets import PRESETS
 from scoe.settings.schema import Settings
+from scoe.settings.variants import VARIANTS
 
 Layer = dict[str, Any]
 
@@ -32,7 +33,11 @@ def load_settings(config: Path | None = None, flags: Mapping[str, Any] | None = 
     preset = chosen.get("preset", "demo")
     if not isinstance(preset, str) or preset not in PRESETS:
         raise InputError(f"unknown preset {preset!r}; choose from {', '.join(PRESETS)}")
-    return _validated(_merge(PRESETS[preset], chosen))
+    values = _merge(PRESETS[preset], chosen)
+    settings = _validated(values)
+    if settings.variant not in VARIANTS:
+        raise InputError(f"unknown variant {settings.variant!r}; choose from {', '.join(VARIANTS)}")
+    return _validated(_merge(values, {"evolution": VARIANTS[settings.variant](settings.evolution)}))
 
 
 def resumed_settings(

@@ -17,7 +17,7 @@ class EvolutionSettings(_Section):
     """The sizes of SCOE and Co-ReEvo, and the switches that make their variants."""
 
     max_operators: int = Field(default=5, ge=1, le=32)
-    initial_population: int = Field(default=30, ge=1, le=500)
+    initial_population: int = Field(default=30, ge=1, le=100_000)
     population: int = Field(default=10, ge=2, le=200)
     generations: int = Field(default=5, ge=0, le=10_000)
     max_candidates: int | None = Field(default=None, ge=1)
@@ -27,6 +27,10 @@ class EvolutionSettings(_Section):
     state_awareness: bool = True
     cooperative: bool = True
     """False scores each candidate alone, instead of appended to the ensemble."""
+    one_shot: bool = False
+    """A single stage, in which each reply is a whole ensemble of `max_operators`."""
+    few_rounds: bool = False
+    """Waits on the model twice a generation, not three times, and not for a stage's state."""
     features: bool = True
     deduplicate: bool = True
     smoke_run: bool = True
@@ -37,6 +41,13 @@ class EvolutionSettings(_Section):
     @property
     def initial_candidates(self) -> int:
         return min(self.initial_population, self.max_candidates or self.initial_population)
+
+    @property
+    def stage_candidates(self) -> int:
+        return self.initial_candidates + sum(map(sum, self.broods()))
+
+    def stages(self, started_with: int = 0) -> int:
+        return 1 if self.one_shot else self.max_operators - started_with
 
     def broods(self) -> list[tuple[int, int]]:
         """How many crossovers and mutations each generation of a stage asks for."""
@@ -71,6 +82,7 @@ class BudgetSettings(_Section):
 
 class Settings(_Section):
     preset: str = "demo"
+    variant: str = "scoe"
     seed: int = Field(default=0, ge=0, lt=2**63)
     iterations: int | None = Field(default=None, ge=1, lt=2**62)
     """Replaces the time limit of each solver run, so that results repeat exactly."""
@@ -89,6 +101,12 @@ class Settings(_Section):
     @classmethod
     def _one_path_is_a_list(cls, value: object) -> object:
         return [value] if isinstance(value, str) else value
+
+    @model_validator(mode="after")
+    def _one_shot_starts_empty(self) -> Self:
+        if self.evolution.one_shot and self.start:
+            raise ValueError("the one-shot variant writes a whole ensemble, so it takes no start")
+        return self
 
     @model_validator(mode="after")
     def _a_cost_cap_needs_prices(self) -> Self:

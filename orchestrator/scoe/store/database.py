@@ -21,6 +21,8 @@ REVISION = "0001"
 """The newest migration. Knowing it here saves importing Alembic at every start."""
 
 _BUSY_SECONDS = 60
+_CONNECT_SECONDS = 10
+_MIGRATION_LOCK = 0x5C0E
 
 
 class Database:
@@ -31,12 +33,12 @@ class Database:
     @property
     def url(self) -> str:
         """Without its password."""
-        return self.engine.url.render_as_string()
+        return self.engine.url.difference_update_query(["password"]).render_as_string()
 
     @contextmanager
     def reading(self) -> Iterator[Session]:
         """Never blocks a writer."""
-        with self._explaining(), Session(self.engine, expire_on_commit=False) as session:
+        with self.explaining(), Session(self.engine, expire_on_commit=False) as session:
             yield session
 
     @contextmanager
@@ -45,14 +47,15 @@ class Database:
         engine = self.engine.execution_options(begin="BEGIN IMMEDIATE")
         with (
             self._writer,
-            self._explaining(),
+            self.explaining(),
             Session(engine, expire_on_commit=False) as session,
             session.begin(),
         ):
             yield session
 
     @contextmanager
-    def _explaining(self) -> Iterator[None]:
+    def explaining(self) -> Iterator[None]:
+        """Turns the driver's errors into StoreError."""
         try:
             yield
         except DBAPIError as error:
@@ -61,24 +64,38 @@ class Database:
 
 def open_database() -> Database:
     """The one at `SCOE_DATABASE_URL`, or else the SQLite file in the home."""
-    url = os.getenv("SCOE_DATABASE_URL") or sqlalchemy.URL.create(
-        "sqlite", database=str(state_folder() / "scoe.db")
-    )
-    try:
-        database = Database(sqlalchemy.create_engine(url, pool_pre_ping=isinstance(url, str)))
-    except (ArgumentError, ValueError):
-        raise InputError("SCOE_DATABASE_URL is not a database's URL") from None
-    except ImportError as error:
-        raise InputError(f"SCOE_DATABASE_URL needs the package {error.name}") from None
-    if database.engine.dialect.name == "sqlite":
-        sqlalchemy.event.listen(database.engine, "connect", _configure_sqlite)
-        sqlalchemy.event.listen(database.engine, "begin", _begin_sqlite)
+    database = Database(_engine(_url()))
     try:
         if _revision(database.engine) != REVISION:
             _migrate(database)
     except DBAPIError as error:
-        raise InputError(f"cannot open the database {database.url}: {error.orig}") from None
+        cause = str(error.orig).partition("\n")[0]
+        raise InputError(f"cannot open the database {database.url}: {cause}") from None
     return database
+
+
+def _url() -> sqlalchemy.URL:
+    if not (given := os.getenv("SCOE_DATABASE_URL")):
+        return sqlalchemy.URL.create("sqlite", database=str(state_folder() / "scoe.db"))
+    try:
+        url = sqlalchemy.make_url(given)
+    except (ArgumentError, ValueError):
+        url = sqlalchemy.URL.create("unknown")
+    if url.get_backend_name() in ("postgres", "postgresql"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
+        return url.set(drivername="sqlite")
+    raise InputError("SCOE_DATABASE_URL must be postgresql://USER@HOST/NAME or sqlite:///FILE")
+
+
+def _engine(url: sqlalchemy.URL) -> Engine:
+    if url.drivername != "sqlite":
+        patience = {} if "connect_timeout" in url.query else {"connect_timeout": _CONNECT_SECONDS}
+        return sqlalchemy.create_engine(url, pool_pre_ping=True, connect_args=patience)
+    engine = sqlalchemy.create_engine(url)
+    sqlalchemy.event.listen(engine, "connect", _configure_sqlite)
+    sqlalchemy.event.listen(engine, "begin", _begin_sqlite)
+    return engine
 
 
 def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
@@ -115,6 +132,8 @@ def _migrate(database: Database) -> None:
         config.attributes["connection"] = connection
         try:
             with connection.begin():
+                if connection.dialect.name == "postgresql":  # Other hosts may be starting too.
+                    connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
                 command.upgrade(config, "head")
         except CommandError:
             raise InputError(f"{database.url} was written by a newer scoe; upgrade") from None

@@ -2,10 +2,12 @@
 
 import zlib
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import astuple
 from typing import Any, NamedTuple
 
 import numpy as np
+from sqlalchemy.exc import IntegrityError
 from sqlmodel import Session, col, delete, select, update
 
 from coeval.runs import Evaluation, RunResult
@@ -13,7 +15,6 @@ from igdoe.instance import Instance
 from scoe.llm.model import Reply, Request
 from scoe.llm.text import storable
 from scoe.store.database import Database
-from scoe.store.queries import lineage_roots
 from scoe.store.tables import (
     EnsembleMember,
     ModelCall,
@@ -192,8 +193,9 @@ class Journal:
             session.merge(stage)
 
     def ensemble(self) -> list[str]:
+        query = select(EnsembleMember.operator_id).where(EnsembleMember.run_id == self.run_id)
         with self.database.reading() as session:
-            return lineage_roots(session, self.run_id)
+            return list(session.exec(query.order_by(col(EnsembleMember.position))))
 
     def set_ensemble(self, members: Sequence[str], arpd: float | None) -> None:
         """Does nothing while a resume is still retracing the way to the stored ensemble."""
@@ -218,14 +220,14 @@ class Journal:
         query = select(StoredInstance.id).where(StoredInstance.digest == instance.digest)
         if (found := session.exec(query).first()) is not None:
             return found
-        session.add(
-            StoredInstance(
-                digest=instance.digest,
-                n_jobs=instance.n_jobs,
-                n_machines=instance.n_machines,
-                times=zlib.compress(instance.times.astype("<i8").tobytes()),
-            )
+        row = StoredInstance(
+            digest=instance.digest,
+            n_jobs=instance.n_jobs,
+            n_machines=instance.n_machines,
+            times=zlib.compress(instance.times.astype("<i8").tobytes()),
         )
+        with suppress(IntegrityError), session.begin_nested():  # Another run may store it first.
+            session.add(row)
         return self._instance_id(session, instance)
 
 

@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, true
 from sqlmodel import Session, col, func, select
 
 from igdoe.errors import InputError
-from scoe.locks import is_alive
+from scoe.store.claims import is_claimed
 from scoe.store.tables import (
     EnsembleMember,
     ModelCall,
@@ -66,7 +66,7 @@ def list_runs(session: Session) -> list[Record]:
     """Newest first."""
     ensembles = _ensembles(session, true())
     runs = session.exec(select(Run).order_by(col(Run.created_at).desc()))
-    return [_run_record(run, ensembles[run.id]) for run in runs]
+    return [_run_record(session, run, ensembles[run.id]) for run in runs]
 
 
 def describe_run(session: Session, prefix: str) -> Record:
@@ -76,7 +76,7 @@ def describe_run(session: Session, prefix: str) -> Record:
     stages = select(Stage).where(Stage.run_id == run_id).order_by(col(Stage.number))
     uses = select(RunInstance).where(RunInstance.run_id == run_id)
     verdicts = select(Operator.verdict, func.count()).where(Operator.run_id == run_id)
-    return _run_record(run, ensemble) | {
+    return _run_record(session, run, ensemble) | {
         "stages": [
             _pick(stage, "number", "accepted", "arpd", "gain", "gain_margin")
             | {"winner": stage.winner_id}
@@ -153,20 +153,6 @@ def diff(session: Session, old: str, new: str) -> Record:
     return {"from": first.id, "to": second.id, "diff": "\n".join(lines)}
 
 
-def find_original(session: Session, code: str, fingerprint: str, claimed: object) -> str | None:
-    """The stored operator that an imported file is a copy of. A claimed id must fit the code."""
-    query = (
-        select(Operator.id, Operator.code, EnsembleMember.position)
-        .outerjoin(EnsembleMember)
-        .join(Run, col(Run.id) == Operator.run_id)
-        .where(Operator.fingerprint == fingerprint)
-        .order_by(col(Run.created_at), col(Operator.number))
-    )
-    matches = session.exec(query).all()
-    ranked = sorted(matches, key=lambda row: (row[0] != claimed, row[2] is None, row[1] != code))
-    return ranked[0][0] if ranked else None
-
-
 def _ensembles(session: Session, condition: ColumnElement[bool]) -> dict[str, list[str]]:
     ensembles = defaultdict(list)
     query = select(EnsembleMember).where(condition).order_by(col(EnsembleMember.position))
@@ -175,8 +161,8 @@ def _ensembles(session: Session, condition: ColumnElement[bool]) -> dict[str, li
     return ensembles
 
 
-def _run_record(run: Run, ensemble: list[str]) -> Record:
-    died = run.status == "running" and not is_alive(run.id)
+def _run_record(session: Session, run: Run, ensemble: list[str]) -> Record:
+    died = run.status == "running" and not is_claimed(session, run.id)
     return {
         "id": run.id,
         "status": "interrupted" if died else run.status,
