@@ -1,9 +1,11 @@
 """Turns the state of an evolution into messages, through templates that a user can replace."""
 
+import codecs
 from collections.abc import Sequence
 from pathlib import Path
 
 import jinja2
+from jinja2.loaders import split_template_path
 from jinja2.sandbox import SandboxedEnvironment
 
 from igdoe.errors import InputError
@@ -29,7 +31,7 @@ class Prompts:
         shipped = _shipped_folder()
         folders = [shipped] if folder is None else [folder, shipped]
         self._templates = SandboxedEnvironment(
-            loader=jinja2.FileSystemLoader(folders, encoding="utf-8-sig"),
+            loader=jinja2.FunctionLoader(lambda name: _read_template(name, folders)),
             undefined=jinja2.StrictUndefined,
             trim_blocks=True,
             lstrip_blocks=True,
@@ -95,13 +97,16 @@ class Prompts:
 
     def _fill(self, name: str, variables: dict[str, object]) -> str:
         try:
-            return storable(self._templates.get_template(name + _SUFFIX).render(variables)).strip()
+            text = storable(self._templates.get_template(name + _SUFFIX).render(variables)).strip()
         except jinja2.TemplateSyntaxError as error:
             raise InputError(f"{error.filename}, line {error.lineno}: {error.message}") from None
-        except UnicodeDecodeError:
-            raise InputError(f"save the prompt {name}{_SUFFIX} and its parts as UTF-8") from None
+        except InputError:
+            raise
         except Exception as error:  # A template's expressions can raise anything.
             raise InputError(f"the prompt {name}{_SUFFIX} cannot be filled in: {error}") from None
+        if not text:
+            raise InputError(f"the prompt {name}{_SUFFIX} is empty")
+        return text
 
     def _try_every_template(self) -> None:
         """Find a user's slip before the night's work rather than in the middle of it."""
@@ -115,6 +120,20 @@ class Prompts:
             self.crossover(ensemble, operator, operator, "hint")
             self.long_reflection(ensemble, "lessons", ["hint"], [operator])
             self.mutation(ensemble, operator, "lessons", 0)
+
+
+def _read_template(name: str, folders: Sequence[Path]) -> tuple[str, str, None] | None:
+    """The text and the path of the first file of this name."""
+    for folder in folders:
+        path = folder.joinpath(*split_template_path(name))
+        if path.is_file():
+            data = path.read_bytes()
+            wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+            try:
+                return data.decode("utf-16" if wide else "utf-8-sig"), str(path), None
+            except UnicodeDecodeError:
+                raise InputError(f"save {path} as UTF-8") from None
+    return None
 
 
 def _shipped_folder() -> Path:

@@ -20,6 +20,8 @@ _KIND_MARKS = {
     "## Better candidate": "short_reflection",
     "## Operator\n": "state",
 }
+KEY = "sk-made-up-for-these-tests-0123456789"
+REQUEST = Request("1/2", "mutation", (Message("system", "Rules."), Message("user", "Task.")), 7)
 USAGE = {"prompt_tokens": 100, "completion_tokens": 20, "total_tokens": 120}
 
 
