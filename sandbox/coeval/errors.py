@@ -11,3 +11,11 @@ class DockerUnavailableError(SandboxError):
 
 class ContainerLostError(SandboxError):
     """A container or the daemon went away. The work is tried again."""
+
+
+class SupervisorError(ContainerLostError):
+    """A container failed or fell silent. The work is tried again, but only a few times."""
+
+
+class GarbledError(ValueError):
+    """What came out of a container has the wrong form. It becomes the verdict `bad_reply`."""

@@ -84,6 +84,12 @@ class CandidateError(Exception):
         self.verdict = verdict
         self.position = position
 
+    def during(self, spec: RunSpec) -> "CandidateError":
+        """The same, with the size at which it happened: many faults show at one size only."""
+        size = f"with {spec.instance.n_jobs} jobs and {spec.instance.n_machines} machines"
+        message = str(self) if size in str(self) else f"{size}, {self}"
+        return CandidateError(self.verdict, message, self.position)
+
 
 OnRun = Callable[[RunResult], None]
 

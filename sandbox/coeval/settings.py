@@ -33,3 +33,7 @@ class SandboxSettings:
             )
         if not 0 <= self.retry_seconds < math.inf:
             raise InputError(f"retry_seconds must be 0 or more, not {self.retry_seconds}")
+
+    @property
+    def memory_bytes(self) -> int:
+        return self.memory_mb * 2**20

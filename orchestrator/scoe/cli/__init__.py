@@ -6,7 +6,7 @@ import typer
 
 from coeval.errors import SandboxError
 from igdoe.errors import InputError
-from scoe.cli import evolve, queries
+from scoe.cli import bench, doctor, evaluate, evolve, queries
 from scoe.cli.output import notify
 from scoe.errors import RunFailedError, StoreError
 
@@ -18,6 +18,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command()(evolve.evolve)
+app.command()(evaluate.evaluate)
+app.command()(doctor.doctor)
+app.command()(bench.bench)
 app.command()(queries.runs)
 app.command()(queries.operators)
 app.command()(queries.show)

@@ -1,0 +1,110 @@
+"""An evaluator's containers: made on demand, parked between uses, and always removed."""
+
+import queue
+import threading
+import time
+from collections.abc import Callable
+
+from coeval import limits
+from coeval.container import Container
+from coeval.daemon import Daemon
+from coeval.sandbox import Sandbox
+from coeval.settings import SandboxSettings
+
+_PARKED_BYTES = 256 * 2**20
+_MOST_PARKED = 64
+_PARKED_SECONDS = 1800.0
+_RETRY_REMOVAL_SECONDS = 2.0
+
+
+class Fleet:
+    """A parked container holds a sleeping supervisor and nothing else, so it needs no core."""
+
+    def __init__(self, daemon: Daemon, image: str, settings: SandboxSettings) -> None:
+        self._daemon = daemon
+        self._settings = settings
+        self.image = image
+        self._capacity = max(2, min(_MOST_PARKED, daemon.info["MemTotal"] // 3 // _PARKED_BYTES))
+        self._lock = threading.Lock()
+        self._parked: list[Sandbox] = []
+        self._doomed: queue.SimpleQueue[Container | None] = queue.SimpleQueue()
+        self._closed = threading.Event()
+        self._threads = [
+            threading.Thread(target=chore, name="sandbox-fleet", daemon=True)
+            for chore in (self._keep_alive, self._remove_doomed)
+        ]
+        for thread in self._threads:
+            thread.start()
+
+    def launch(self, core: int | None, settings: SandboxSettings | None = None) -> Sandbox:
+        """A new container whose limits hold."""
+        settings = settings or self._settings
+        sandbox = Sandbox(Container(self._daemon, self.image, settings, core), settings)
+        try:
+            limits.require(sandbox.start(), sandbox.container.warnings)
+        except BaseException:
+            self.discard(sandbox)
+            raise
+        return sandbox
+
+    def park(self, sandbox: Sandbox) -> None:
+        sandbox.last_used = time.monotonic()
+        with self._lock:
+            self._parked.append(sandbox)
+            used = [each for each in self._parked if each.sources is not None]
+        surplus = used[: -self._capacity]
+        self.discard_parked(lambda each: self._closed.is_set() or each in surplus)
+
+    def parked(self, sources: tuple[str, ...] | None) -> list[Sandbox]:
+        """Those that serve this ensemble. None asks for the spares."""
+        with self._lock:
+            return [each for each in self._parked if each.sources == sources]
+
+    def take(
+        self, sources: tuple[str, ...] | None, core: int | None, warm: bool = True
+    ) -> Sandbox | None:
+        """The readiest of `parked(sources)`. Unless `warm`, only one that is still cold."""
+        with self._lock:
+            fitting = [
+                each for each in self._parked if each.sources == sources and (warm or not each.warm)
+            ]
+            if not fitting:
+                return None
+            best = max(fitting, key=lambda each: (each.warm, each.container.core == core))
+            self._parked.remove(best)
+            return best
+
+    def discard(self, sandbox: Sandbox) -> None:
+        sandbox.container.hang_up()
+        self._doomed.put(sandbox.container)
+
+    def discard_parked(self, unwanted: Callable[[Sandbox], bool]) -> None:
+        with self._lock:
+            leaving = list(filter(unwanted, self._parked))
+            self._parked = [each for each in self._parked if each not in leaving]
+        for sandbox in leaving:
+            self.discard(sandbox)
+
+    def close(self) -> None:
+        self._closed.set()
+        self.discard_parked(lambda _: True)
+        self._doomed.put(None)
+        for thread in self._threads:
+            thread.join()
+
+    def _keep_alive(self) -> None:
+        while not self._closed.wait(1.0):
+            self.discard_parked(_has_expired)
+            with self._lock:
+                parked = list(self._parked)
+            for sandbox in parked:
+                sandbox.container.ping()
+
+    def _remove_doomed(self) -> None:
+        while container := self._doomed.get():
+            if not container.remove() and not self._closed.wait(_RETRY_REMOVAL_SECONDS):
+                self._doomed.put(container)
+
+
+def _has_expired(sandbox: Sandbox) -> bool:
+    return sandbox.sources is not None and time.monotonic() - sandbox.last_used > _PARKED_SECONDS

@@ -1,0 +1,1 @@
+"""All that runs inside a container. It imports nothing from the host side."""
