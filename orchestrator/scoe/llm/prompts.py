@@ -26,8 +26,11 @@ class Prompts:
     awareness is off.
     """
 
-    def __init__(self, folder: Path | None = None) -> None:
-        """Templates in `folder` replace the shipped ones. A faulty one raises InputError now."""
+    def __init__(self, folder: Path | None = None, whole_ensemble: int = 0) -> None:
+        """Templates in `folder` replace the shipped ones. A faulty one raises InputError now.
+
+        With `whole_ensemble`, each reply is to hold so many operators, `destroy_1` and onwards.
+        """
         shipped = _shipped_folder()
         folders = [shipped] if folder is None else [folder, shipped]
         self._templates = SandboxedEnvironment(
@@ -39,6 +42,7 @@ class Prompts:
             auto_reload=False,
         )
         self._templates.filters["fenced"] = fenced
+        self._templates.globals["whole_ensemble"] = whole_ensemble
         if folder is not None:
             _check_names(folder, shipped)
             self._try_every_template()

@@ -1,11 +1,12 @@
 import itertools
+import re
 
 import pytest
 
 from scoe.llm.features import Profile
 from scoe.llm.fingerprint import fingerprint
 from scoe.llm.model import CallCancelled, Request
-from scoe.llm.offline.grammar import GENES, read_genome, summarise, write_operator
+from scoe.llm.offline.grammar import GENES, read_ensemble, read_genome, summarise, write_operator
 from scoe.llm.offline.model import OfflineModel
 from scoe.llm.parsing import parse_operator, parse_reflection, parse_summary
 from scoe.llm.prompts import Prompts
@@ -80,6 +81,21 @@ def test_no_text_of_a_prompt_reaches_the_code_that_may_run_without_a_sandbox():
         reply = ask(kind, *arguments)
         assert "foreign" not in reply
         assert read_genome(parse_operator(reply).code)
+
+
+def test_asked_for_a_whole_ensemble_it_writes_and_breeds_one():
+    def code(kind, *arguments):
+        messages = getattr(Prompts(whole_ensemble=3), kind)(*arguments)
+        return parse_operator(OfflineModel().complete(Request("", kind, messages, 1)).text).code
+
+    first = code("initial", [], profile(WORSE), 0)
+    assert re.findall(r"def (\w+)", first) == ["destroy_1", "destroy_2", "destroy_3"]
+    for child in (
+        code("mutation", [], Profile(first), "", 0),
+        code("crossover", [], profile(WORSE), Profile(first), ""),
+    ):
+        pairs = zip(read_ensemble(first), read_ensemble(child), strict=True)
+        assert sum(old != new for old, new in pairs) == 1
 
 
 def test_it_stops_when_cancelled():

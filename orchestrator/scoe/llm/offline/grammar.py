@@ -6,6 +6,7 @@ compile fastest. All offline code comes from this file, which is why it may run 
 
 import re
 import textwrap
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from scoe.llm.features import Summary
@@ -169,14 +170,14 @@ GENES = {"size": _SIZES, "focus": _FOCUSES, "shape": _SHAPES, "order": _ORDERS}
 _HEADER = re.compile("# Offline grammar: " + " ".join(rf"{gene}=(\w+)" for gene in GENES))
 
 
-def write_operator(genome: Genome) -> str:
+def write_operator(genome: Genome, name: str = "destroy") -> str:
     parts = [textwrap.dedent(GENES[gene][genome[gene]].code).strip() for gene in GENES]
     draw = "random_positions(n, " if genome["focus"] == "anywhere" else "weighted_sample(weights, "
     body = "\n".join(filter(None, parts)).replace("draw(", draw)
     sizes = "n, machines = processing_times.shape" if "machines" in body else "n = len(sequence)"
     return (
         f"# Offline grammar: {' '.join(f'{gene}={genome[gene]}' for gene in GENES)}\n"
-        "def destroy(sequence, processing_times):\n" + textwrap.indent(f"{sizes}\n{body}\n", "    ")
+        f"def {name}(sequence, processing_times):\n" + textwrap.indent(f"{sizes}\n{body}\n", "    ")
     )
 
 
@@ -188,6 +189,16 @@ def read_genome(code: str) -> Genome | None:
     genome = dict(zip(GENES, header.groups(), strict=True))
     known = all(genome[gene] in parts for gene, parts in GENES.items())
     return genome if known and write_operator(genome).strip() == code.strip() else None
+
+
+def write_ensemble(genomes: Sequence[Genome]) -> str:
+    return "\n\n".join(write_operator(each, f"destroy_{n}") for n, each in enumerate(genomes, 1))
+
+
+def read_ensemble(code: str) -> list[Genome]:
+    """The genomes that the code's headers name, in order."""
+    named = (dict(zip(GENES, parts, strict=True)) for parts in _HEADER.findall(code))
+    return [each for each in named if all(each[gene] in GENES[gene] for gene in GENES)]
 
 
 def summarise(genome: Genome) -> Summary:

@@ -10,14 +10,23 @@ from collections import Counter
 
 from scoe.llm.features import Summary
 from scoe.llm.markdown import split_document
-from scoe.llm.model import CallCancelled, Reply, Request, uncounted_reply
-from scoe.llm.offline.grammar import GENES, Genome, read_genome, summarise, write_operator
+from scoe.llm.model import CallCancelled, Kind, Reply, Request, uncounted_reply
+from scoe.llm.offline.grammar import (
+    GENES,
+    Genome,
+    read_ensemble,
+    read_genome,
+    summarise,
+    write_ensemble,
+    write_operator,
+)
 from scoe.llm.text import fenced
 
 Advice = list[tuple[str, str]]
 """Pairs of a gene and a part that did well."""
 
 _ADVICE = re.compile(r"Prefer (\w+)=(\w+)\.")
+_WHOLE_ENSEMBLE = re.compile(r"`destroy_1` to `destroy_([1-9]\d?)`")
 _LESSONS_KEPT = 4
 _NOVELTY_DRAWS = 10
 _UNKNOWN = Summary("unknown", "Not from the offline grammar, which cannot describe it.")
@@ -43,23 +52,51 @@ def _answer(request: Request) -> str:
     rng = random.Random(request.seed)
     blocks, prose = split_document(request.messages[-1].content)
     shown = [read_genome(block) for block in blocks]
-    known = [genome for genome in shown if genome]
     advice = [(gene, part) for gene, part in _ADVICE.findall(prose) if part in GENES.get(gene, {})]
     match request.kind:
         case "state":
-            return _summary_text(summarise(known[-1]) if known else _UNKNOWN)
+            return _summary_text(summarise(shown[-1]) if shown and shown[-1] else _UNKNOWN)
         case "short_reflection":
             return _advice_text(_compare(*[None, None, *shown][-2:]))
         case "long_reflection":
             return _advice_text([pair for pair, _ in Counter(advice).most_common(_LESSONS_KEPT)])
-        case "crossover":
-            worse, better = (genome or _compose(rng) for genome in [None, None, *shown][-2:])
-            child = _cross(worse, better, advice, rng)
-        case "mutation" | "repair" if known:
-            child = _mutate(known[-1], advice, rng)
-        case _:
-            child = _compose_novel(prose, rng)
-    return f"{_summary_text(summarise(child))}\n\n{fenced(write_operator(child))}"
+    if whole := _WHOLE_ENSEMBLE.search(prose):
+        ensembles = list(map(read_ensemble, blocks))
+        members = _breed_ensemble(request.kind, ensembles, int(whole[1]), rng)
+        shapes = "; then ".join(GENES["shape"][each["shape"]].words for each in members)
+        summary, code = (
+            Summary("differs by operator", f"Removes {shapes}."),
+            write_ensemble(members),
+        )
+    else:
+        child = _breed(request.kind, shown, advice, prose, rng)
+        summary, code = summarise(child), write_operator(child)
+    return f"{_summary_text(summary)}\n\n{fenced(code)}"
+
+
+def _breed(
+    kind: Kind, shown: list[Genome | None], advice: Advice, state: str, rng: random.Random
+) -> Genome:
+    known = [genome for genome in shown if genome]
+    if kind == "crossover":
+        worse, better = (genome or _compose(rng) for genome in [None, None, *shown][-2:])
+        return _cross(worse, better, advice, rng)
+    if kind in ("mutation", "repair") and known:
+        return _mutate(known[-1], advice, rng)
+    return _compose_novel(state, rng)
+
+
+def _breed_ensemble(
+    kind: Kind, shown: list[list[Genome]], size: int, rng: random.Random
+) -> list[Genome]:
+    """The last ensemble shown, with one member bred anew. Missing members are composed."""
+    inherited = [members for members in shown if members and kind != "initial"]
+    parents = [
+        [*members, *(_compose(rng) for _ in range(size))][:size] for members in inherited or [[]]
+    ]
+    child, place = list(parents[-1]), rng.randrange(size)
+    child[place] = _breed(kind, [each[place] for each in parents], [], "", rng)
+    return child
 
 
 def _compose(rng: random.Random) -> Genome:
