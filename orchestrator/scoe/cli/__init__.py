@@ -6,7 +6,7 @@ import typer
 
 from coeval.errors import SandboxError
 from igdoe.errors import InputError
-from scoe.cli import bench, doctor, evaluate, evolve, queries
+from scoe.cli import bench, doctor, evaluate, evolve, pages, queries
 from scoe.cli.output import notify
 from scoe.errors import RunFailedError, StoreError
 
@@ -27,6 +27,8 @@ app.command()(queries.show)
 app.command()(queries.lineage)
 app.command()(queries.diff)
 app.command()(queries.export)
+app.command()(pages.serve)
+app.command()(pages.report)
 
 
 def main() -> None:

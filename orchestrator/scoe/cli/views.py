@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from scoe.cli.output import print_table, say
+from scoe.wording import behaviour, duration, judgement, money, with_margin
 
 Record = dict[str, Any]
 
@@ -15,12 +16,13 @@ def print_runs(runs: Sequence[Record]) -> None:
     if not runs:
         return say("No runs yet. Start one with: scoe evolve")
     print_table(
-        ["RUN", "STATUS", "STARTED (UTC)", "MODEL", "OPERATORS", "ARPD", "TIME"],
+        ["RUN", "STATUS", "STARTED (UTC)", "MODEL", "OPERATORS", "ARPD", "GAIN", "TIME", "COST"],
         (
             [
                 *(run["id"], run["status"], run["created_at"][:16].replace("T", " ")),
                 *(run["model"], len(run["doe"]), run["arpd"]),
-                _duration(run["spent"]["wall_seconds"]),
+                _gain(run["holdout"]),
+                *(duration(run["spent"]["wall_seconds"]), money(run["spent"]["cost"])),
             ]
             for run in runs
         ),
@@ -66,40 +68,47 @@ def print_operator(operator: Record, with_prompt: bool) -> None:
         "Operator": operator["id"],
         "Made by": f"{operator['method']}, in run {operator['run']} ({operator['key']})",
         "Parents": ", ".join(operator["parents"]),
-        "Children": ", ".join(operator["children"]),
+        "Children": textwrap.shorten(", ".join(operator["children"]), 300, placeholder=" ..."),
         "Verdict": ": ".join(filter(None, [operator["verdict"], operator["message"]])),
         "Mode": operator["mode"],
         "ARPD": _scores(operator),
         "Size": features["size"],
         "Strategy": features["strategy"],
-        "Behaviour": _behaviour(features),
+        "Behaviour": behaviour(features),
         "Reflection": operator["reflection"] and operator["reflection"]["reply"].strip(),
     }
     for name, fact in facts.items():
         if fact:
             say(f"{name:<12}" + fact.replace("\n", "\n" + " " * 12))
     say("\n" + operator["code"].rstrip())
-    if with_prompt and (call := operator["call"]):
-        for message in call["messages"]:
-            say(f"\n--- {message['role']} ---\n{message['content']}")
-        say(f"\n--- reply of {call['model']} ---\n{call['reply']}")
+    for title, call in (("reflection", operator["reflection"]), ("request", operator["call"])):
+        if with_prompt and call:
+            _print_call(title, call)
 
 
-def print_lineage(family: Sequence[Record], roots: Sequence[str], indent: str = "") -> None:
-    """Each operator above its parents. One that comes again is not unfolded again."""
+def print_lineage(
+    family: Sequence[Record], roots: Sequence[str], indent: str = "", downwards: bool = False
+) -> None:
+    """Each operator above its parents, or its children. None is unfolded twice."""
     by_id = {each["id"]: each for each in family}
-    seen = set()
-    waiting = [(root, 0, "") for root in reversed(roots)]
+    below = {each["id"]: [] if downwards else each["parents"] for each in family}
+    for each in family if downwards else ():
+        for parent in filter(below.__contains__, each["parents"]):
+            below[parent].append(each["id"])
+    arrow = "-> " if downwards else "<- "
+    seen, lines = set(), []
+    waiting = [(root, 0, "") for root in reversed(roots) if root in by_id]
     while waiting:
-        operator_id, depth, child_run = waiting.pop()
+        operator_id, depth, run_above = waiting.pop()
         operator = by_id[operator_id]
-        lead = indent + "  " * min(depth, _DEEPEST_INDENT) + ("<- " if depth else "")
+        lead = indent + "  " * min(depth, _DEEPEST_INDENT) + (arrow if depth else "")
         if operator_id in seen:
-            say(f"{lead}{operator_id}  (as above)")
+            lines.append(f"{lead}{operator_id}  (as above)")
             continue
         seen.add(operator_id)
-        say(f"{lead}{operator_id}  {_provenance(operator, child_run)}")
-        waiting += [(parent, depth + 1, operator["run"]) for parent in operator["parents"][::-1]]
+        lines.append(f"{lead}{operator_id}  {_provenance(operator, run_above)}")
+        waiting += [(each, depth + 1, operator["run"]) for each in below[operator_id][::-1]]
+    say("\n".join(lines))
 
 
 def print_estimate(estimate: Record) -> None:
@@ -108,6 +117,20 @@ def print_estimate(estimate: Record) -> None:
     say(f"Model calls: {estimate['model_calls']:,}, and one more for each repair")
     say(f"Tokens:      about {estimate['tokens']:,}; cost {cost}")
     say(f"CPU hours:   about {estimate['cpu_hours']:,.2f}, shared among the sandbox's cores")
+
+
+def _gain(holdout: Record | None) -> str | None:
+    if holdout is None or holdout["gain"] is None:
+        return None
+    return with_margin(holdout["gain"], holdout["gain_margin"])
+
+
+def _print_call(title: str, call: Record) -> None:
+    for message in call["messages"]:
+        say(f"\n--- {title}: {message['role']} message ---\n{message['content']}")
+    if call["reasoning"]:
+        say(f"\n--- {title}: reasoning ---\n{call['reasoning']}")
+    say(f"\n--- {title}: reply of {call['model']} ---\n{call['reply']}")
 
 
 def _print_holdout(run: Record) -> None:
@@ -123,17 +146,17 @@ def _print_holdout(run: Record) -> None:
     say(f"  Ensemble      ARPD {holdout['arpd']:.3f}%")
     say(f"  Classical IG  ARPD {holdout['ig_arpd']:.3f}%")
     if margin is not None:
-        verdict = "better" if gain > margin else "worse" if gain < -margin else "within the noise"
+        verdict = judgement(gain, margin)
         say(f"  Gain          {gain:.3f} ± {margin:.3f} points at 95% confidence: {verdict}")
 
 
-def _provenance(operator: Record, child_run: str) -> str:
+def _provenance(operator: Record, run_above: str) -> str:
     parts = [operator["method"]]
     if operator["origin"]:
-        parts.append(f"from {operator['origin']['file']}")
+        parts.append(f"from {' '.join(operator['origin']['file'].split())}")
     else:
         parts.append(f"stage {operator['stage']}, generation {operator['generation']}")
-    if child_run and child_run != operator["run"]:
+    if run_above and run_above != operator["run"]:
         parts.append(f"run {operator['run']}")
     if operator["arpd"] is not None:
         parts.append(f"ARPD {operator['arpd']:.3f}")
@@ -144,7 +167,7 @@ def _provenance(operator: Record, child_run: str) -> str:
 
 def _strategy(operator: Record, width: int) -> str | None:
     strategy = operator["features"]["strategy"]
-    return strategy and textwrap.shorten(strategy, width, placeholder="...")
+    return strategy if len(strategy or "") <= width else strategy[: width - 3] + "..."
 
 
 def _scores(operator: Record) -> str:
@@ -156,27 +179,11 @@ def _scores(operator: Record) -> str:
     return "; ".join(scores)
 
 
-def _behaviour(features: Record) -> str:
-    if features["mean_removed"] is None:
-        return ""
-    return (
-        f"removes {features['mean_removed']:.1f} jobs, {features['adjacency']:.0%} adjacent and "
-        f"{features['critical_share']:.0%} critical, in {features['seconds_per_call'] * 1e6:.0f} "
-        f"microseconds; {features['improvement_share']:.1%} of its iterations improve"
-    )
-
-
 def _spending(spent: Record) -> str:
     tokens = spent["prompt_tokens"] + spent["completion_tokens"]
-    cost = "cost unknown" if spent["cost"] is None else f"cost {spent['cost']:.4g}"
+    cost = f"cost {money(spent['cost'])}"
     return (
-        f"{_duration(spent['wall_seconds'])}; {spent['solver_runs']:,} solver runs "
-        f"({_duration(spent['cpu_seconds'])} of CPU); {spent['model_calls']:,} model calls "
+        f"{duration(spent['wall_seconds'])}; {spent['solver_runs']:,} solver runs "
+        f"({duration(spent['cpu_seconds'])} of CPU); {spent['model_calls']:,} model calls "
         f"({'about ' if spent['tokens_estimated'] else ''}{tokens:,} tokens, {cost})"
     )
-
-
-def _duration(seconds: float) -> str:
-    if seconds < 120:
-        return f"{seconds:.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"

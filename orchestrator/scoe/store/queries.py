@@ -1,6 +1,5 @@
-"""Questions about stored runs. Every answer is plain data, ready to be JSON."""
+"""Runs and operators as plain records, ready to be JSON. `scoe.history` builds on these."""
 
-import difflib
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import UTC, datetime
@@ -33,13 +32,21 @@ _SPENDING = (
     "tokens_estimated",
     "cost",
 )
-_BEHAVIOUR = (
+BEHAVIOUR = (
     "mean_removed",
     "adjacency",
     "critical_share",
     "improvement_share",
     "seconds_per_call",
 )
+_MAKING = ("key", "number", "stage", "generation", "method")
+_OUTCOME = ("verdict", "message", "duplicate_of", "mode", "arpd", "runs", "training_arpd", "origin")
+_FEATURES = ("size", "strategy", *BEHAVIOUR)
+_IDS_A_STATEMENT = 5000
+
+
+class UnknownIdError(InputError):
+    """Nothing that is stored has this name."""
 
 
 def resolve(session: Session, prefix: str, *tables: type[Run | Operator]) -> tuple[type, str]:
@@ -59,7 +66,7 @@ def resolve(session: Session, prefix: str, *tables: type[Run | Operator]) -> tup
     if found:
         raise InputError(f"{prefix} is ambiguous: it begins {', '.join(id for _, id in found)}")
     kinds = [table.__name__.lower() for table in tables]
-    raise InputError(f"there is no {' or '.join(kinds)} {prefix!r}; see `scoe {kinds[0]}s`")
+    raise UnknownIdError(f"there is no {' or '.join(kinds)} {prefix!r}; see `scoe {kinds[0]}s`")
 
 
 def list_runs(session: Session) -> list[Record]:
@@ -91,32 +98,11 @@ def describe_run(session: Session, prefix: str) -> Record:
     }
 
 
-def list_operators(
-    session: Session,
-    run: str | None = None,
-    *,
-    stage: int | None = None,
-    verdict: str | None = None,
-    limit: int | None = None,
-) -> list[Record]:
-    """The newest run's first, and each run's in the order that they were made."""
-    conditions = []
-    if run is not None:
-        conditions.append(col(Operator.run_id) == resolve(session, run, Run)[1])
-    if stage is not None:
-        conditions.append(col(Operator.stage) == stage)
-    if verdict is not None:
-        conditions.append(col(Operator.verdict) == verdict)
-    order = col(Run.created_at).desc(), col(Operator.number)
-    query = select(Operator).join(Run).where(*conditions).order_by(*order).limit(limit)
-    return _operator_records(session, session.exec(query).all())
-
-
 def describe_operator(session: Session, prefix: str) -> Record:
     """With the call that wrote it, and the reflection that guided that call."""
     operator = session.get_one(Operator, resolve(session, prefix, Operator)[1])
     children = select(Parentage.child_id).where(Parentage.parent_id == operator.id)
-    return _operator_records(session, [operator])[0] | {
+    return operator_records(session, [operator.id])[0] | {
         "children": sorted(session.exec(children)),
         "call": _call_record(session, operator.run_id, operator.key),
         "reflection": _call_record(session, operator.run_id, operator.reflection_key),
@@ -132,25 +118,39 @@ def lineage_roots(session: Session, prefix: str) -> list[str]:
 
 
 def lineage(session: Session, prefix: str) -> list[Record]:
+    return ancestry(session, lineage_roots(session, prefix))
+
+
+def ancestry(session: Session, roots: Sequence[str]) -> list[Record]:
+    return operator_records(session, ancestor_ids(session, roots))
+
+
+def ancestor_ids(session: Session, roots: Sequence[str]) -> list[str]:
     """The roots, and then all their ancestors across runs, each once and the newest first."""
-    roots = lineage_roots(session, prefix)
     family = select(Operator.id).where(col(Operator.id).in_(roots)).cte(recursive=True)
     family = family.union(select(Parentage.parent_id).where(Parentage.child_id == family.c.id))
-    query = select(Operator).join(family, col(Operator.id) == family.c.id).join(Run)
+    query = select(Operator.id).join(family, col(Operator.id) == family.c.id).join(Run)
     newest_first = query.order_by(col(Run.created_at).desc(), col(Operator.number).desc())
-    operators = {operator.id: operator for operator in session.exec(newest_first)}
-    ordered = [*(operators.pop(root) for root in roots), *operators.values()]
-    return _operator_records(session, ordered)
+    return list(dict.fromkeys([*roots, *session.exec(newest_first)]))
 
 
-def diff(session: Session, old: str, new: str) -> Record:
-    first, second = (
-        session.get_one(Operator, resolve(session, prefix, Operator)[1]) for prefix in (old, new)
-    )
-    lines = difflib.unified_diff(
-        first.code.splitlines(), second.code.splitlines(), first.id, second.id, lineterm=""
-    )
-    return {"from": first.id, "to": second.id, "diff": "\n".join(lines)}
+def operator_records(session: Session, ids: Sequence[str], with_code: bool = True) -> list[Record]:
+    """In the order of `ids`. It reads bare rows, as building thousands of models is slow."""
+    own = (*_MAKING, *_OUTCOME, *(["code"] if with_code else []))
+    columns = [getattr(Operator, name) for name in ("id", "run_id", *own, *_FEATURES)]
+    edges = select(Parentage.child_id, Parentage.parent_id).order_by(col(Parentage.position))
+    records = {}
+    for start in range(0, len(ids), _IDS_A_STATEMENT):
+        batch = ids[start : start + _IDS_A_STATEMENT]
+        rows = session.connection().execute(select(*columns).where(col(Operator.id).in_(batch)))
+        for operator_id, run_id, *values in rows:
+            record = {"id": operator_id, "run": run_id, "parents": []}
+            record.update(zip(own, values, strict=False))
+            record["features"] = dict(zip(_FEATURES, values[len(own) :], strict=True))
+            records[operator_id] = record
+        for child, parent in session.exec(edges.where(col(Parentage.child_id).in_(batch))):
+            records[child]["parents"].append(parent)
+    return [records[operator_id] for operator_id in ids]
 
 
 def _ensembles(session: Session, condition: ColumnElement[bool]) -> dict[str, list[str]]:
@@ -177,31 +177,10 @@ def _run_record(session: Session, run: Run, ensemble: list[str]) -> Record:
     }
 
 
-def _operator_records(session: Session, operators: Sequence[Operator]) -> list[Record]:
-    parents = defaultdict(list)
-    for start in range(0, len(operators), 5000):  # Databases limit a statement's parameters.
-        ids = [operator.id for operator in operators[start : start + 5000]]
-        edges = select(Parentage.child_id, Parentage.parent_id).order_by(col(Parentage.position))
-        for child, parent in session.exec(edges.where(col(Parentage.child_id).in_(ids))):
-            parents[child].append(parent)
-    return [
-        {
-            "id": operator.id,
-            "run": operator.run_id,
-            **_pick(operator, "key", "stage", "generation", "method"),
-            "parents": parents[operator.id],
-            **_pick(operator, "verdict", "message", "duplicate_of", "mode"),
-            **_pick(operator, "arpd", "runs", "training_arpd"),
-            "features": _pick(operator, "size", "strategy", *_BEHAVIOUR),
-            **_pick(operator, "origin", "code"),
-        }
-        for operator in operators
-    ]
-
-
 def _call_record(session: Session, run_id: str, key: str | None) -> Record | None:
     call = None if key is None else session.get(ModelCall, (run_id, key))
-    return call and _pick(call, "key", "kind", "model", "messages", "reply", "reasoning")
+    texts = ("key", "kind", "model", "messages", "reply", "reasoning", "finish_reason")
+    return call and _pick(call, *texts, "prompt_tokens", "completion_tokens", "cost")
 
 
 def _pick(row: object, *names: str) -> Record:
