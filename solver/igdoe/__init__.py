@@ -10,17 +10,30 @@ if TYPE_CHECKING:
     from igdoe.errors import InputError, OperatorError
     from igdoe.instance import Instance
     from igdoe.reading import read, read_all
+    from igdoe.schedule import Schedule
     from igdoe.search.result import Progress
+    from igdoe.solving import solve
 
-__all__ = ["InputError", "Instance", "OperatorError", "Progress", "read", "read_all"]
+__all__ = [
+    "InputError",
+    "Instance",
+    "OperatorError",
+    "Progress",
+    "Schedule",
+    "read",
+    "read_all",
+    "solve",
+]
 
 _HOMES = {
     "InputError": "errors",
     "Instance": "instance",
     "OperatorError": "errors",
     "Progress": "search.result",
+    "Schedule": "schedule",
     "read": "reading",
     "read_all": "reading",
+    "solve": "solving",
 }
 
 if not TYPE_CHECKING:  # Hidden from type checkers, so that they still catch a misspelt name.

@@ -3,12 +3,24 @@
 from igdoe.errors import InputError
 
 MAX_FILE_BYTES = 32 * 2**20
-MAX_UNPACKED_BYTES = 128 * 2**20
+MAX_UNPACKED_BYTES = 64 * 2**20
+MAX_ROWS = 500_000
+MAX_SHEET_ROWS = 100_000
+MAX_CELLS = 3_000_000
 MAX_JOBS = 100_000
 MAX_MACHINES = 1_000
-MAX_OPERATIONS = 2_000_000
+MAX_OPERATIONS = 1_000_000
 MAX_TOTAL_TICKS = 2**60
 MAX_DECIMALS = 9
+
+
+class LimitError(InputError):
+    """The input is past a limit, so no other reading of it is worth trying."""
+
+
+def check_count(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise LimitError(f"{count:,} {what} are past the limit of {limit:,}")
 
 
 def check_shape(n_jobs: int, n_machines: int) -> None:
@@ -16,10 +28,6 @@ def check_shape(n_jobs: int, n_machines: int) -> None:
         raise InputError(
             f"at least one job and one machine are needed, not {n_jobs} and {n_machines}"
         )
-    for count, limit, what in (
-        (n_jobs, MAX_JOBS, "jobs"),
-        (n_machines, MAX_MACHINES, "machines"),
-        (n_jobs * n_machines, MAX_OPERATIONS, "operations (jobs × machines)"),
-    ):
-        if count > limit:
-            raise InputError(f"{count:,} {what} are past the limit of {limit:,}")
+    check_count(n_jobs, MAX_JOBS, "jobs")
+    check_count(n_machines, MAX_MACHINES, "machines")
+    check_count(n_jobs * n_machines, MAX_OPERATIONS, "operations (jobs × machines)")

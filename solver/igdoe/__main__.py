@@ -1,0 +1,3 @@
+from igdoe.cli import main
+
+main()
