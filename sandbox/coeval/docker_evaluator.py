@@ -16,7 +16,7 @@ from coeval.images.sandbox import sandbox_image
 from coeval.leases import Cores, Lease
 from coeval.replies import GARBLED
 from coeval.runs import CandidateError, Evaluation, OnRun, RunResult, RunSpec, Verdict
-from coeval.sandbox import CodeCache
+from coeval.sandbox import CodeCache, Sandbox
 from coeval.scheduler import Scheduler, Task
 from coeval.settings import SandboxSettings
 
