@@ -2,6 +2,7 @@
 
 from alembic import context
 
+import scoe.promotion.tables  # noqa: F401 (It adds its tables to the metadata.)
 from scoe.store.tables import Table
 
 context.configure(

@@ -186,3 +186,37 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["trial_id"], ["trial.id"], name="fk_trace_trial_id"),
         sa.PrimaryKeyConstraint("trial_id", "instance_id", "seed", name="pk_trace"),
     )
+    op.create_table(
+        "gate",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("run_id", sa.String(), nullable=False),
+        sa.Column("digest", sa.String(), nullable=False),
+        sa.Column("against", sa.Integer(), nullable=True),
+        sa.Column("passed", sa.Boolean(), nullable=False),
+        sa.Column("reason", sa.String(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("summary", sa.JSON(), nullable=False),
+        sa.Column("evidence", sa.JSON(), nullable=False),
+        sa.ForeignKeyConstraint(["run_id"], ["run.id"], name="fk_gate_run_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_gate"),
+    )
+    op.create_index("ix_gate_run_id", "gate", ["run_id"])
+    op.create_table(
+        "release",
+        sa.Column("number", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("run_id", sa.String(), nullable=False),
+        sa.Column("gate_id", sa.Integer(), nullable=False),
+        sa.Column("previous", sa.Integer(), nullable=True),
+        sa.Column("current", sa.Boolean(), nullable=False),
+        sa.Column("forced", sa.Boolean(), nullable=False),
+        sa.Column("digest", sa.String(), nullable=False),
+        sa.Column("tag", sa.String(), nullable=False),
+        sa.Column("image", sa.String(), nullable=False),
+        sa.Column("image_id", sa.String(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("doe", sa.JSON(), nullable=False),
+        sa.ForeignKeyConstraint(["gate_id"], ["gate.id"], name="fk_release_gate_id"),
+        sa.ForeignKeyConstraint(["run_id"], ["run.id"], name="fk_release_run_id"),
+        sa.PrimaryKeyConstraint("number", name="pk_release"),
+    )
+    op.create_index("ix_release_run_id", "release", ["run_id"])

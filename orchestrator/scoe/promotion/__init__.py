@@ -1,0 +1,1 @@
+"""From a run to production: the gate, the image, releases and rollback."""
