@@ -13,10 +13,16 @@ _ANCESTOR_FIELDS = ("id", "run", "stage", "generation", "method", "parents", "ar
 
 
 def export_run(session: Session, prefix: str, folder: Path) -> Doe:
+    doe = ensemble_of(session, prefix)
+    write_doe(doe, folder)
+    return doe
+
+
+def ensemble_of(session: Session, prefix: str) -> Doe:
     run = queries.describe_run(session, prefix)
     if not run["doe"]:
         raise InputError(f"run {run['id']} has no ensemble; it is {run['status']}")
-    doe = Doe(
+    return Doe(
         members=tuple(_member(session, operator) for operator in run["doe"]),
         origin={
             "run": run["id"],
@@ -27,8 +33,6 @@ def export_run(session: Session, prefix: str, folder: Path) -> Doe:
         },
         scores={"training_arpd": run["arpd"], "holdout": run["holdout"]},
     )
-    write_doe(doe, folder)
-    return doe
 
 
 def _member(session: Session, operator_id: str) -> Member:

@@ -1,13 +1,14 @@
 """What every command prints with. Text from users and models stays text."""
 
 import json
-import re
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from scoe.wording import plain
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -17,14 +18,6 @@ ConfigOption = Annotated[
     Path | None,
     typer.Option("--config", metavar="FILE", help="Settings in TOML, instead of ./scoe.toml."),
 ]
-
-# Control codes but for tab and newline, marks that reorder text, and lone surrogates.
-_UNSAFE = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
-
-
-def plain(text: object) -> str:
-    """With whatever could steer a terminal spelt out."""
-    return _UNSAFE.sub(lambda match: ascii(match[0])[1:-1], str(text))
 
 
 def say(text: object = "") -> None:

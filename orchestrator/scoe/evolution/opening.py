@@ -55,14 +55,14 @@ def open_run(
     started = time.monotonic()
     run_id = source if isinstance(source, str) else new_run_id()
     relay_folder = (settings.model.relay_folder or home() / "relay") / run_id
-    prompts = Prompts(settings.model.prompts)
+    prompts = Prompts(settings.model.prompts, settings.evolution.operators_in_a_reply)
     model = create_model(settings.model, relay_folder)
     journal = Journal(database, run_id)
     with ExitStack() as stack:
         refusal = f"run {run_id} is already running in another process"
         stack.enter_context(claim(database, run_id, refusal))
         on_accepted()
-        evaluator, sandboxed = _open_evaluator(settings, model, reporter)
+        evaluator, sandboxed = open_evaluator(settings, model, reporter)
         stack.enter_context(closing(evaluator))
         stored = {"settings": settings.model_dump(mode="json"), "model": model.name}
         if isinstance(source, str):
@@ -88,7 +88,7 @@ def open_run(
         )
 
 
-def _open_evaluator(settings: Settings, model: Model, reporter: Reporter) -> tuple[Evaluator, bool]:
+def open_evaluator(settings: Settings, model: Model, reporter: Reporter) -> tuple[Evaluator, bool]:
     """The evaluator, and whether it is a sandbox."""
     from coeval.docker_evaluator import DockerEvaluator
 

@@ -46,6 +46,8 @@ def fix_references(
 def given_references(instances: Sequence[Instance], table: Path | None) -> dict[str, Reference]:
     """Those that need no solving."""
     listed = _read_table(table) if table else {}
+    if table and not any(instance.name.casefold() in listed for instance in instances):
+        raise InputError(f"{table} names none of the instances, such as {instances[0].name}")
     references = {}
     for instance in instances:
         if instance.best_known is not None:

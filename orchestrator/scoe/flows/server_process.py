@@ -48,6 +48,7 @@ def main(descriptor: int, lasting: bool) -> None:
 
 def _create_database() -> None:
     """Migrating an empty database takes over ten seconds, so a copy is kept for the next home."""
+    import anyio.to_thread
     from prefect.server.database.alembic_commands import alembic_upgrade
     from prefect.settings import get_current_settings
 
@@ -61,7 +62,7 @@ def _create_database() -> None:
     with suppress(OSError):
         _copy(empty, database)
         return
-    alembic_upgrade()
+    anyio.run(anyio.to_thread.run_sync, alembic_upgrade)
     with suppress(OSError, sqlite3.Error), closing(sqlite3.connect(database)) as connection:
         busy, *_ = connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()
         if not busy:

@@ -1,6 +1,7 @@
 """Gathers settings from their layers, and explains what is wrong with them."""
 
 import difflib
+import os
 import tomllib
 from collections.abc import Iterator, Mapping
 from functools import reduce
@@ -21,6 +22,7 @@ Layer = dict[str, Any]
 
 _DEFAULT_FILE = Path("scoe.toml")
 _SHORTHANDS = {"llm": "model.backend", "model": "model.name", "base_image": "sandbox.base_image"}
+_PATH_LISTS = ("train", "holdout", "start", "seed_operators")
 _FREE_ON_RESUME = ("budget.", "sandbox.", "model.")
 _FIXED_ON_RESUME = ("model.backend", "model.relay_folder")
 
@@ -47,6 +49,10 @@ def resumed_settings(
     machine = {"sandbox": _from_environment().get("sandbox", {})}
     settings = _validated(_merge(stored, _from_file(config), machine, _from_flags(flags or {})))
     before = dict(_leaves(_validated(stored).model_dump()))
+    if settings.variant == before["variant"]:  # What it set at the start still overrules.
+        fixed = VARIANTS[settings.variant](settings.evolution)
+        overruled = {"evolution": {name: before[f"evolution.{name}"] for name in fixed}}
+        settings = _validated(_merge(settings.model_dump(), overruled))
     for name, value in _leaves(settings.model_dump()):
         free = name.startswith(_FREE_ON_RESUME) and name not in _FIXED_ON_RESUME
         if not free and value != before.get(name):
@@ -61,7 +67,19 @@ def _from_file(path: Path | None) -> Layer:
         table = tomllib.loads(read_text(path))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
-    return _from_flags(table)
+    return _anchored(_from_flags(table), path.absolute().parent)
+
+
+def _anchored(value: Any, folder: Path, name: str = "") -> Any:
+    """With each path that exists beside the file made absolute. Others may be built-in names."""
+    if isinstance(value, dict):
+        return {key: _anchored(inner, folder, key) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_anchored(each, folder, name) for each in value]
+    if name in (*_PATH_LISTS, "references", "prompts") and isinstance(value, str) and value:
+        path = os.path.expanduser(value)  # noqa: PTH111 (pathlib's raises on an unknown user)
+        return str(folder / path) if os.path.lexists(folder / path) else path
+    return value
 
 
 class _Variables(BaseSettings, Settings):  # type: ignore[misc]
@@ -78,7 +96,7 @@ def _from_environment() -> Layer:
             variables["scoe_" + name.replace(".", "__")] = value
     paths = {
         name: str(variables.pop(f"scoe_{name}")).split(":")
-        for name in ("train", "holdout", "start", "seed_operators")
+        for name in _PATH_LISTS
         if f"scoe_{name}" in variables
     }
     source.env_vars = variables

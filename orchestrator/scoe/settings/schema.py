@@ -46,6 +46,11 @@ class EvolutionSettings(_Section):
     def stage_candidates(self) -> int:
         return self.initial_candidates + sum(map(sum, self.broods()))
 
+    @property
+    def operators_in_a_reply(self) -> int:
+        """For the prompts, to which 0 means the usual single `destroy`."""
+        return self.max_operators if self.one_shot else 0
+
     def stages(self, started_with: int = 0) -> int:
         return 1 if self.one_shot else self.max_operators - started_with
 

@@ -29,6 +29,7 @@ class Database:
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
         self._writer = threading.Lock()
+        self._immediate = engine.execution_options(begin="BEGIN IMMEDIATE")
 
     @property
     def url(self) -> str:
@@ -44,11 +45,10 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[Session]:
         """One transaction, committed unless the block raises."""
-        engine = self.engine.execution_options(begin="BEGIN IMMEDIATE")
         with (
             self._writer,
             self.explaining(),
-            Session(engine, expire_on_commit=False) as session,
+            Session(self._immediate, expire_on_commit=False) as session,
             session.begin(),
         ):
             yield session

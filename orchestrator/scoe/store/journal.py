@@ -7,8 +7,9 @@ from dataclasses import astuple
 from typing import Any, NamedTuple
 
 import numpy as np
+from sqlalchemy import bindparam
 from sqlalchemy.exc import IntegrityError
-from sqlmodel import Session, col, delete, select, update
+from sqlmodel import Session, col, delete, insert, select, update
 
 from coeval.runs import Evaluation, RunResult
 from igdoe.instance import Instance
@@ -27,6 +28,14 @@ from scoe.store.tables import (
     StoredInstance,
     Trace,
     Trial,
+)
+
+# Built once: storing solver runs is most of a coordinator's work.
+_ADD_SOLVER_RUN = insert(SolverRun)
+_COUNT_SOLVER_RUN = (
+    update(Run)
+    .where(col(Run.id) == bindparam("run"))
+    .values(solver_runs=Run.solver_runs + 1, cpu_seconds=col(Run.cpu_seconds) + bindparam("used"))
 )
 
 
@@ -170,23 +179,19 @@ class Journal:
             "instance_id": self.instance_id(result.spec.instance),
             "seed": result.spec.settings.seed,
         }
-        run = SolverRun(
-            **key,
-            makespan=result.makespan,
-            iterations=result.iterations,
-            cpu_seconds=result.cpu_seconds,
-            stats=[[float(f"{v:.6g}") for v in astuple(stats)] for stats in result.operators],
-        )
+        row = key | {
+            "makespan": result.makespan,
+            "iterations": result.iterations,
+            "cpu_seconds": result.cpu_seconds,
+            "stats": [[float(f"{v:.6g}") for v in astuple(stats)] for stats in result.operators],
+        }
         with self.database.writing() as session:
-            session.add(run)
+            connection = session.connection()
+            connection.execute(_ADD_SOLVER_RUN, row)
+            connection.execute(_COUNT_SOLVER_RUN, {"run": self.run_id, "used": result.cpu_seconds})
             if keep_trace:
                 session.add(Trace(**key, sequence=result.sequence, events=result.trace))
-            self._update_run(
-                session,
-                solver_runs=Run.solver_runs + 1,
-                cpu_seconds=Run.cpu_seconds + result.cpu_seconds,
-            )
-        return run
+        return SolverRun(**row)
 
     def end_stage(self, stage: Stage) -> None:
         with self.database.writing() as session:

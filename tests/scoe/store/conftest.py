@@ -1,0 +1,1 @@
+from tests.scoe.postgresql import database_url, postgresql  # noqa: F401
