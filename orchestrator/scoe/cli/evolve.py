@@ -1,5 +1,6 @@
 """`scoe evolve`."""
 
+import signal
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -92,6 +93,7 @@ def evolve(
     from scoe.cli.progress import terminal_reporter
     from scoe.service import evolve as run_evolution
 
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Stop as tidily as on Ctrl-C.
     with terminal_reporter() as reporter:
         run, family = run_evolution(config, flags, resume, reporter)
     if as_json:

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from functools import partial
 from random import Random
 
 from scoe.evolution.candidate import Candidate
@@ -79,8 +80,9 @@ class Population:
     def _choose_elite(self, generation: int, standings: list[Standing[Candidate]]) -> None:
         # With no elite yet, the race's winner must prove itself against the runner-up.
         finishers = [each.entrant for each in standings if each.runs == len(self._subset)]
-        holder = self.elite or next(iter(finishers[1:]), None)
         challenger = next(iter(finishers), None)
+        others = (each.entrant for each in standings if each.entrant is not challenger)
+        holder = self.elite or next(others, None)
         retest = self._evolution.settings.evolution.retest
         if retest and challenger and holder and holder is not challenger and holder.valid:
             self.elite = self._retest(generation, holder, challenger)
@@ -94,8 +96,10 @@ class Population:
         place = f"s{self._stage}/g{generation}"
         runs = settings.evaluation.subset_runs
         cases = make_cases(settings, "retest", place, self._problems, runs)
-        held, challenged = self._scorer.threads.map(
-            lambda each: self._scorer.attempt(self._before, each, cases), (holder, challenger)
+        held, challenged = self._scorer.duel(
+            partial(self._scorer.attempt, self._before, holder),
+            partial(self._scorer.attempt, self._before, challenger),
+            cases,
         )
         if held.failure or challenged.failure:
             return challenger if held.failure else holder

@@ -11,6 +11,8 @@ _LAPS = 4
 _SHORTEST_LAP = 4
 _CLEARLY = 1.5
 """Standard errors behind the leader at which an entrant has lost."""
+_SHORTEST_DUEL = 8
+_DECIDED = 2.0
 
 
 class Standing(NamedTuple, Generic[Entrant]):
@@ -65,6 +67,14 @@ def race(
         for entrant, own in results.items()
     ]
     return sorted(standings, key=lambda standing: (standing.arpd, -standing.runs))
+
+
+def is_decided(first: Sequence[float], second: Sequence[float]) -> bool:
+    """Whether further paired runs are unlikely to change which of two is ahead."""
+    gaps = [one - other for one, other in zip(first, second, strict=True)]
+    if len(gaps) < _SHORTEST_DUEL:
+        return False
+    return abs(fmean(gaps)) > _DECIDED * stdev(gaps) / math.sqrt(len(gaps))
 
 
 def _contenders(

@@ -1,6 +1,6 @@
 """CoEval behind the journal: no solver run that is stored is ever made again."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from statistics import fmean
@@ -10,7 +10,7 @@ from coeval.scoring import rpd
 from igdoe.search.result import OperatorStats
 from scoe.evolution.candidate import Candidate, Ensemble
 from scoe.evolution.cases import Cases
-from scoe.evolution.racing import Standing, race
+from scoe.evolution.racing import Standing, is_decided, laps, race
 from scoe.evolution.statistics import Gain, paired_gain
 from scoe.llm.features import Behaviour
 from scoe.store.journal import Journal
@@ -30,6 +30,9 @@ class Outcome:
     def arpd(self) -> float:
         """Every instance has as many runs, so the plain mean is the paper's."""
         return fmean(self.deviations)
+
+
+Side = Callable[[Cases], Outcome]
 
 
 class Scorer:
@@ -110,6 +113,16 @@ class Scorer:
             return {each: outcome.deviations for each, outcome in paired if not outcome.failure}
 
         return race(candidates, len(cases), measure, self._racing)
+
+    def duel(self, holder: Side, challenger: Side, cases: Cases) -> tuple[Outcome, Outcome]:
+        """Both on the same runs, until one fails or, under racing, is clearly ahead."""
+        for lap in laps(2, len(cases), self._racing):
+            part = cases.first(lap.runs)
+            running = self.threads.submit(holder, part)
+            second, first = self.threads.submit(challenger, part).result(), running.result()
+            if first.failure or second.failure or is_decided(first.deviations, second.deviations):
+                break
+        return first, second
 
     def record_score(self, before: Ensemble, standing: Standing[Candidate], cases: Cases) -> None:
         """Keep a subset race's score, and what the candidate was seen to do in it."""

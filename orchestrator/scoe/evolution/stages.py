@@ -31,7 +31,7 @@ def scoe(evolution: Evolution, ensemble: Ensemble) -> tuple[Ensemble, str]:
     if ensemble:
         evolution.step("Starting ensemble", partial(_score_start, evolution, ensemble))
     for stage in range(1, evolution.settings.evolution.stages(len(ensemble)) + 1):
-        choice = evolution.step(f"Stage {stage}", partial(_stage, evolution, stage, ensemble))
+        choice = evolution.step(f"Stage {stage}", partial(run_stage, evolution, stage, ensemble))
         if choice and choice.improves:
             ensemble = (*ensemble, *members_of(evolution, choice.winner))
             evolution.journal.set_ensemble([member.id for member in ensemble], choice.arpd)
@@ -42,7 +42,7 @@ def scoe(evolution: Evolution, ensemble: Ensemble) -> tuple[Ensemble, str]:
     return ensemble, "the ensemble is full"
 
 
-def _stage(evolution: Evolution, stage: int, ensemble: Ensemble) -> Choice | None:
+def run_stage(evolution: Evolution, stage: int, ensemble: Ensemble) -> Choice | None:
     elites = co_reevo(evolution, stage, ensemble)
     name = f"Stage {stage}, elites on the training set"
     choice = evolution.step(name, partial(_choose, evolution, stage, ensemble, elites))
@@ -89,9 +89,13 @@ def _against_ensemble(
         return None if scored.failure else Choice(winner, scored.arpd, None)
     if evolution.settings.evolution.retest:
         # Both were picked as the best on the training seeds, so both look too good on those.
-        cases = _training_cases(evolution, "confirmation", f"s{stage}")
-    running = scorer.threads.submit(scorer.run, ensemble, cases)
-    challenger, holder = scorer.attempt(ensemble, winner, cases), running.result()
+        holder, challenger = scorer.duel(
+            partial(scorer.run, ensemble),
+            partial(scorer.attempt, ensemble, winner),
+            _training_cases(evolution, "confirmation", f"s{stage}"),
+        )
+    else:
+        holder, challenger = scorer.run(ensemble, cases), scored
     if challenger.failure:
         return None
     return Choice(winner, scored.arpd, None if holder.failure else gain(holder, challenger))

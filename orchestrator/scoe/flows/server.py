@@ -4,7 +4,6 @@ Prefect's own temporary server would inherit the model's key, outlive a `kill -9
 tracebacks as it ends. This module sets variables that Prefect reads when first imported.
 """
 
-import logging
 import os
 import secrets
 import socket
@@ -21,8 +20,8 @@ _QUIET = {
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
     "PREFECT_SERVER_EPHEMERAL_ENABLED": "false",
-    "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "100",
-    "PREFECT_LOGGING_HANDLERS_DEBUG_LEVEL": "100",
+    "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
+    "PREFECT_LOGGING_HANDLERS_DEBUG_LEVEL": "CRITICAL",
 }
 _PASSED_ON = ("PATH", "HOME", "LANG", "TZ", "TMPDIR", "XDG_CACHE_HOME", "SCOE_HOME", "DO_NOT_TRACK")
 _START_SECONDS = 300
@@ -88,7 +87,7 @@ def _spawn(listener: socket.socket, password: str) -> subprocess.Popen[bytes]:
         "PREFECT_SERVER_API_AUTH_STRING": password,
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
         "PREFECT_SERVER_UI_ENABLED": "false",
-        "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": str(logging.WARNING),
+        "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
     }
     with open(_log_file(), "wb") as log:  # noqa: PTH123
         return subprocess.Popen(

@@ -35,6 +35,8 @@ class Run(Table, table=True):
     settings: dict[str, Any] = Field(sa_type=JSON)
     model: str
     sandboxed: bool
+    scheduled: bool = False
+    """Begun by `scoe schedule`, which alone resumes it unasked."""
     created_at: datetime = Field(default_factory=now, sa_type=_MOMENT, index=True)
     ended_at: datetime | None = Field(default=None, sa_type=_MOMENT)
     arpd: float | None = None

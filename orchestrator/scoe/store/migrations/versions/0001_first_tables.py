@@ -26,6 +26,7 @@ def upgrade() -> None:
         sa.Column("settings", sa.JSON(), nullable=False),
         sa.Column("model", sa.String(), nullable=False),
         sa.Column("sandboxed", sa.Boolean(), nullable=False),
+        sa.Column("scheduled", sa.Boolean(), nullable=False, server_default=sa.false()),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("ended_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("arpd", sa.Float(), nullable=True),
