@@ -7,7 +7,6 @@ from typer import Argument, Exit
 
 from igdoe.cli import options
 from igdoe.cli.terminal import print_json
-from igdoe.errors import InputError
 
 if TYPE_CHECKING:
     from igdoe.checking import Verdict
@@ -53,7 +52,7 @@ def check(
         decimal=decimal,
         encoding=encoding,
     )
-    verdict = verdict_on(schedule, instance, file)
+    verdict = verdict_on(schedule, instance)
     earliest = verdict.schedule
     lines = [*report.reading_lines(instance), f"Read the schedule as {verdict.read_as}"]
     print("\n".join(lines), file=sys.stderr if as_json else None)
@@ -75,12 +74,10 @@ def check(
     report.write_files(earliest, output, gantt)
 
 
-def verdict_on(source: str, instance: "Instance", instance_source: str) -> "Verdict":
+def verdict_on(source: str, instance: "Instance") -> "Verdict":
     from igdoe import checking
-    from igdoe.reading.files import STDIN, blaming, load
+    from igdoe.reading.files import blaming, load
     from igdoe.reading.plans import read_plan
 
-    if source == instance_source == STDIN:
-        raise InputError("only one of the two files can be standard input")
     with blaming(source):
         return checking.check(read_plan(load(source), instance), instance)

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from igdoe.cli.terminal import notify
+from igdoe.errors import InputError
 from igdoe.instance import Instance
 from igdoe.schedule import Schedule
 from igdoe.text import counted, listing, plain
@@ -65,6 +66,8 @@ def _order_lines(schedule: Schedule) -> list[str]:
 
 def check_targets(output: Path | None, gantt: Path | None, inputs: Collection[str]) -> None:
     sources = [_STDIN if source == "-" else source for source in inputs]
+    if sources.count(_STDIN) > 1:
+        raise InputError("only one of the two files can be standard input")
     sources += [source.rpartition("#")[0] for source in inputs]
     for path, suffixes in ((output, TABLES), (gantt, CHARTS)):
         if path is not None:

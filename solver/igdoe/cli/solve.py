@@ -54,7 +54,7 @@ def solve(
 
     if time_limit is not None and iterations is not None:
         raise InputError("give --time-limit or --iterations, not both")
-    report.check_targets(output, gantt, [file, start or file, str(Path(doe or "", "doe.json"))])
+    report.check_targets(output, gantt, [file, start or "", str(Path(doe or "", "doe.json"))])
     instance = read(
         file,
         which,
@@ -71,7 +71,7 @@ def solve(
     if start is not None:
         from igdoe.cli.check import verdict_on
 
-        sequence = list(verdict_on(start, instance, file).schedule.sequence)
+        sequence = list(verdict_on(start, instance).schedule.sequence)
     ensemble = _ensemble(doe, settings.algorithm)
     print(
         "\n".join(report.reading_lines(instance)), file=sys.stderr if as_json else None, flush=True

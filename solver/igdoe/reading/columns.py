@@ -90,6 +90,9 @@ def _has_some_times(cells: Row) -> bool:
 
 def _is_id(table: Table, at: int, others: list[int]) -> bool:
     cells = table.column(at)
+    if len(cells) >= 8 and any(_mostly_counts_from(first, cells[:50]) for first in (0, 1)):
+        return True
+    cells = [cell.removesuffix(".0") for cell in cells]
     if not all(map(is_count, cells)) or len(set(cells)) < len(cells):
         return False
     if not table.header[at] and all(table.header[other] for other in others):
@@ -105,10 +108,16 @@ def _is_id(table: Table, at: int, others: list[int]) -> bool:
         return True
     if count >= 6 and (len(steps) == 1 or max(numbers) - min(numbers) == count - 1):
         return True
+    if count >= 10 and min(steps) > 0 and numbers[0] <= 1 and numbers[-1] <= 1.3 * count:
+        return True  # Numbered, and then some rows were deleted.
     if len(set(map(len, cells))) > 1 or len(cells[0]) < 3 or count < 3:
         return False
     times = [_amount(row[other]) for row in sample(table.body, 20) for other in others]
     return cells[0].startswith("0") or min(numbers) > max(999, 10 * max(times))
+
+
+def _mostly_counts_from(first: int, cells: Row) -> bool:
+    return sum(_amount(cell) == at for at, cell in enumerate(cells, first)) > 0.8 * len(cells)
 
 
 def _amount(cell: str) -> float:

@@ -45,10 +45,10 @@ def sized_entries(grid: Grid, name: str, options: ReadOptions) -> list[Entry]:
         blocks.append(block)
         at = next((at for at in range(stop, len(rows)) if _counts(rows[at])), len(rows))
         prose = rows[stop:at]
+        what = row_text(prose[-1]) if prose else ""
+        if at < len(rows) and what.casefold().rstrip(" :") == "machines":
+            raise InputError("each job has its own route: this is a job shop, not a flow shop")
         if at < len(rows) and not _size_at(rows, at):
-            what = row_text(prose[-1]) if prose else ""
-            if what.casefold().startswith("machines"):
-                raise InputError("each job has its own route: this is a job shop, not a flow shop")
             block.data.notes.append(f"ignored from row {grid.lines[stop]} on: {quote(what)}")
             break
     if len(blocks) == 1:
@@ -105,26 +105,37 @@ def _block(grid: Grid, at: int) -> tuple[_Block, int]:
     taillard = start < len(rows) and bool(_TIMES_CAPTION.fullmatch(row_text(rows[start])))
     stop = start = start + taillard
     first_width = len(filled(rows[start])) if start < len(rows) else 0
+    n_values = 0
     while stop < len(rows):
-        row = filled(rows[stop])
+        row = rows[stop] if grid.separator == " " else filled(rows[stop])
         if stop > start and _is_prose(row, first_width):
             break
-        if stop - start in (n, m) and len(row) == 2 < first_width and _counts(row):
+        complete = stop - start in (n, m) and n_values in (n * m, 2 * n * m)
+        if (complete or (stop - start == n and not taillard)) and _is_next_size(
+            rows, stop, first_width
+        ):
             break
+        n_values += len(row)
         stop += 1
     return _Block((n, m), grid.lines[at], taken == 2, taillard, grid.part(start, stop)), stop
+
+
+def _is_next_size(rows: list[Row], at: int, width: int) -> bool:
+    return len(row_text(rows[at]).split()) <= 2 < width and _size_at(rows, at) is not None
 
 
 def _is_prose(row: Row, width: int) -> bool:
     if row[0].isdecimal() or not is_text(row[0]):
         return False
+    if len(row) >= width and 2 * sum(map(is_time, row[:20])) >= len(row[:20]) > 2:
+        return False  # A named row, perhaps with a mistake in it.
     return not is_time(row[-1]) or len(row) < width or row[0].casefold() == "instance"
 
 
 def _read(block: _Block, name: str, options: ReadOptions) -> Instance:
     (n, m), grid = block.size, block.data
     check_shape(*((n, m) if options.rows is None else (max(n, m), min(n, m))))
-    rows = [filled(row) for row in grid.rows]
+    rows = grid.rows if grid.separator == " " else [filled(row) for row in grid.rows]
     widths = {len(row) for row in rows}
     labelled = bool(rows) and all(is_text(row[0]) for row in rows[:1] + rows[1:][-1:])
     headed = bool(rows) and all(map(is_text, rows[0]))

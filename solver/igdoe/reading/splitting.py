@@ -11,6 +11,7 @@ from igdoe.reading.grid import Grid, Row, sample
 from igdoe.text import counted, quote
 
 _COMMENT_MARKS = ("#", "//", "%", '"#')
+_ERROR_CODE = r'"?#(?:N/A|NAME\?|[A-Z/0]+!)'
 _REMARK = re.compile(r"(?<=\d)[ \t]+(?:#|//) .*")
 _RULE = re.compile(r"```.*|[ \t|+:,;]*[-=+_*]{3}[-=+_*|:,; \t]*")
 _QUOTED = re.compile(r'"[^"]*"')
@@ -31,7 +32,7 @@ def split_text(text: str) -> Grid:
     elif len(text) > 2 * MAX_CELLS and len(text.split(maxsplit=MAX_CELLS)) > MAX_CELLS:
         raise LimitError(f"the cells are past the limit of {MAX_CELLS:,}")
     grid = Grid([], [], separator=separator)
-    if re.search(r"[#%`]|//|---|===|\+\+\+|___|\*\*\*", text):
+    if any(mark in text for mark in ("#", "%", "`", "//", "---", "===", "+++", "___", "***")):
         _blank_comments(lines, grid)
     if separator == " ":
         _split_at_spaces(lines, grid)
@@ -41,7 +42,7 @@ def split_text(text: str) -> Grid:
 
 
 def _separator(lines: Sequence[str]) -> str:
-    heads = [line[:_SAMPLE_WIDTH].strip(" ") for line in sample(list(filter(None, lines)))]
+    heads = [line[:_SAMPLE_WIDTH].strip(" ") for line in sample(list(filter(None, lines)), 40)]
     heads = [line for line in heads if not line.startswith(_COMMENT_MARKS)] or heads
     heads = [_QUOTED.sub("x", line) for line in heads]
     heads = [line for line in heads if re.search(r"\d", line)] or heads
@@ -74,12 +75,16 @@ def _blank_comments(lines: list[str], grid: Grid) -> None:
     content = [line for line in sample(lines) if line.strip()]
     # Where nearly every row starts like "#1001", those are order numbers.
     named = sum(bool(re.match(r'"?#\w\S*[\s,;|]', line)) for line in content) > 0.6 * len(content)
+    # So is a lone "#7", unless the rows are numbered: then it is row 7, commented out.
+    numbered = 2 * sum(line[0].isdigit() for line in content) > len(content)
+    hashed = r'|"?#\w' if named else "" if numbered else r'|"?#\d+"?[,;\t]'
+    no_comment = re.compile(_ERROR_CODE + hashed)
     started = False
     for index, line in enumerate(lines):
         bare = line.strip()
         if len(bare) < _SAMPLE_WIDTH and _RULE.fullmatch(bare):
             lines[index] = ""
-        elif not bare.startswith(_COMMENT_MARKS) or (named and re.match(r'"?#\w', bare)):
+        elif not bare.startswith(_COMMENT_MARKS) or no_comment.match(bare):
             started = started or _holds_times(bare, separator)
             lines[index] = _REMARK.sub("", line) if '"' not in line else line
         elif not started and _heads(bare, "".join(lines[index + 1 : index + 2]), separator):

@@ -18,7 +18,7 @@ def words(label: str) -> list[str]:
 
 @cache
 def _set(text: str) -> frozenset[str]:
-    return frozenset(words(text))
+    return frozenset(word for entry in text.split() for word in words(entry))
 
 
 _ID = _set("id no nr num number nummer numero code name nom nombre nome nazwa index idx key n ref")
