@@ -19,7 +19,7 @@ def cpu_seconds(spec: RunSpec, trusted: bool) -> float:
         # The margin is for laying out the solver's tables, which comes before its clock starts.
         return limit + 0.01 + 1e-7 * operations
     iteration = 1e-3 + 3e-6 * operations + 3e-9 * operations * spec.instance.n_jobs
-    allowed = 3 + (2 + (spec.settings.iterations or 0)) * iteration
+    allowed = 2 + (2 + (spec.settings.iterations or 0)) * iteration
     return 100 * allowed if trusted else allowed
 
 

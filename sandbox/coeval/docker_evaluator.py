@@ -175,8 +175,10 @@ class DockerEvaluator:
                 self.cpu_seconds += sandbox.container.cpu_seconds - counted
 
     def _serve(self, task: Task, sandbox: Sandbox) -> RunResult | None:
-        if (batch := task.batch) is None:
+        if not sandbox.warm:
+            self._fleet.start_ahead(sandbox.container.core)
             sandbox.warm_up()
+        if (batch := task.batch) is None:
             return None
         if sandbox.members is None:
             sandbox.load(batch.sources, self._cache, batch.members)

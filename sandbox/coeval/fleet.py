@@ -4,15 +4,19 @@ import queue
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 from coeval import limits
 from coeval.container import Container
 from coeval.daemon import Daemon
+from coeval.errors import SandboxError
 from coeval.sandbox import Sandbox
 from coeval.settings import SandboxSettings
 
 _PARKED_BYTES = 256 * 2**20
 _MOST_PARKED = 64
+_MOST_COLD_SPARES = 2
 _PARKED_SECONDS = 1800.0
 _RETRY_REMOVAL_SECONDS = 2.0
 
@@ -29,6 +33,7 @@ class Fleet:
         self._parked: list[Sandbox] = []
         self._doomed: queue.SimpleQueue[Container | None] = queue.SimpleQueue()
         self._closed = threading.Event()
+        self._starters = ThreadPoolExecutor(_MOST_COLD_SPARES, "sandbox-starter")
         self._threads = [
             threading.Thread(target=chore, name="sandbox-fleet", daemon=True)
             for chore in (self._keep_alive, self._remove_doomed)
@@ -46,6 +51,11 @@ class Fleet:
             self.discard(sandbox)
             raise
         return sandbox
+
+    def start_ahead(self, core: int | None) -> None:
+        """Have a cold spare started, which is mostly waiting, while the caller works on `core`."""
+        if not self._closed.is_set():
+            self._starters.submit(self._start_cold_spare, core)
 
     def park(self, sandbox: Sandbox) -> None:
         sandbox.last_used = time.monotonic()
@@ -87,10 +97,16 @@ class Fleet:
 
     def close(self) -> None:
         self._closed.set()
+        self._starters.shutdown(cancel_futures=True)
         self.discard_parked(lambda _: True)
         self._doomed.put(None)
         for thread in self._threads:
             thread.join()
+
+    def _start_cold_spare(self, core: int | None) -> None:
+        if sum(not spare.warm for spare in self.parked(None)) < _MOST_COLD_SPARES:
+            with suppress(SandboxError):  # Whoever then needs a container meets the same fault.
+                self.park(self.launch(core))
 
     def _keep_alive(self) -> None:
         while not self._closed.wait(1.0):

@@ -31,7 +31,7 @@ _INSTANCE = 81
 
 _CANDIDATES = 3
 _SHORT_RUNS, _SHORT_RUN_SECONDS = 30, 0.05
-_SPEED_PAIRS, _SPEED_ITERATIONS = 7, 4000
+_SPEED_PAIRS, _SPEED_ITERATIONS = 5, 2500
 _GENERATION_RUNS, _GENERATION_RUN_SECONDS = 15, 0.2
 
 _biases = count(1)
@@ -41,7 +41,7 @@ _biases = count(1)
 class Costs:
     cores: int
     candidate_seconds: float
-    """Starting a container, warming it and compiling, with none of it done ahead."""
+    """From one new candidate's result to the next's, with no idle time to warm a container in."""
     run_seconds: float
     """Wall time for each run, beyond its limit."""
     relative_speed: float

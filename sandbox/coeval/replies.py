@@ -130,7 +130,9 @@ def _check_ending(head: wire.Head, body: bytes) -> None:
         # The supervisor records its own kills, so this one is the kernel's.
         raise CandidateError(Verdict.MEMORY_LIMIT, _OUT_OF_MEMORY.format(""))
     if status == -_SIGSYS:
-        raise CandidateError(Verdict.FORBIDDEN, f"the operator made a forbidden call; {_RULE}")
+        raise CandidateError(
+            Verdict.FORBIDDEN, f"the operator was stopped at a forbidden call; {_RULE}"
+        )
     if status == -_SIGSEGV:
         raise CandidateError(
             Verdict.CRASH,

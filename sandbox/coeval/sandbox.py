@@ -66,8 +66,8 @@ class Sandbox:
         )
 
     def warm_up(self) -> None:
-        """Do ahead of need what every candidate would wait for."""
-        self.container.ask({"request": "warm_compiler"}, b"", budgets.WARM_UP_SECONDS)
+        """Load Numba and the kernels."""
+        self.container.ask({"request": "warm"}, b"", budgets.WARM_UP_SECONDS)
         self.warm = True
 
     def load(self, sources: Sequence[str], cache: CodeCache, members: list[Compiled]) -> None:
@@ -110,8 +110,6 @@ class Sandbox:
             raise CandidateError(
                 Verdict.SYNTAX_ERROR, f"the code is over {MAX_SOURCE_BYTES:,} characters long"
             )
-        if not self.warm:
-            self.warm_up()
         # Executing the top level comes first, since it must not get the compiler's long limit.
         replies.read_report(*self._examine("import", source, wire.IMPORT_CPU_SECONDS))
         return replies.read_compiled(*self._examine("compile", source, budgets.COMPILE_CPU_SECONDS))

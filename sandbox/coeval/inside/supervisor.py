@@ -4,6 +4,7 @@ import gc
 import mmap
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -12,11 +13,10 @@ from numpy.typing import NDArray
 from coeval.inside import child, jobs, limits, seccomp, wire
 from coeval.inside.channel import Channel, private_buffer
 from coeval.inside.watch import Watched
-from igdoe.operators.loading import warm_up_compiler
 from igdoe.search import engine
 from igdoe.search.settings import SearchSettings
 
-_OVERRUN_SECONDS = 1.5
+_OVERRUN_SECONDS = 1.0
 """How long a search may take to wind up. Nothing that it finds in that time counts."""
 
 _SNAPSHOT_ATTEMPTS = 3
@@ -29,22 +29,16 @@ class Supervisor:
         self._channel = channel
         self._memory_limit = memory_limit
         self._members: list[jobs.Member] = []
-        seccomp.common_rules()
-        engine.warm_up()
 
     def serve(self, head: wire.Head, body: memoryview) -> None:
         requests: dict[str, Callable[[wire.Head, memoryview], None]] = {
-            "warm_compiler": self._warm_compiler,
+            "warm": lambda head, body: self._channel.send({}),
             "import": partial(self._examine, jobs.check_import),
             "compile": partial(self._examine, jobs.compile_member),
             "load": self._load,
             "run": self._run,
         }
         requests[head["request"]](head, body)
-
-    def _warm_compiler(self, head: wire.Head, body: memoryview) -> None:
-        warm_up_compiler()
-        self._channel.send({})
 
     def _examine(
         self, job: Callable[[str], child.Report], head: wire.Head, body: memoryview
@@ -91,6 +85,18 @@ class Supervisor:
         gc.freeze()  # Or a collection in the child would copy every page that holds an object.
         resident = int(Path("/proc/self/statm").read_bytes().split()[1]) * mmap.PAGESIZE
         return Watched(self._channel, job, self._memory_limit - resident - _SUPERVISOR_BYTES)
+
+
+def warm_up() -> None:
+    """Do once what every child would repeat.
+
+    Not Numba's first compile, though: it would cost a child no less, and slow every fork.
+    """
+    seccomp.common_rules()
+    engine.warm_up()
+    import_module("igdoe.operators.compiler")
+    rehearsal = SearchSettings(algorithm="ig-doe", iterations=1)
+    engine.run(np.arange(24).reshape(6, 4) * 7 % 11, (), rehearsal)
 
 
 def _snapshot(watched: Watched, best: NDArray[np.int64], copy: NDArray[np.int64]) -> bool:

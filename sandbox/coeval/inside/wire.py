@@ -17,8 +17,8 @@ SILENCE_SECONDS = 20.0
 
 MAX_REPORT_BYTES = 4 * 2**20
 MAX_OUTPUT_BYTES = 2**20
-IMPORT_CPU_SECONDS = 2.0
-ASLEEP_SECONDS = 2.0
+IMPORT_CPU_SECONDS = 1.5
+ASLEEP_SECONDS = 1.0
 
 
 def opening(head: Head, body_size: int) -> bytes:
