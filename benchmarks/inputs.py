@@ -59,7 +59,8 @@ def refusal(path: Path) -> str:
     with subprocess.Popen([*SOLVE, str(path)], stderr=subprocess.PIPE, text=True) as process:
         _, _, usage = os.wait4(process.pid, 0)
         message = process.communicate()[1].strip().removeprefix(f"error: {path}: ")
-    return f"{time.monotonic() - started:5.2f} s {usage.ru_maxrss / 1024:5.0f} MB  {message[:70]}"
+    wall, cpu = time.monotonic() - started, usage.ru_utime + usage.ru_stime
+    return f"{wall:5.2f} s, {cpu:.2f} s of CPU {usage.ru_maxrss / 1024:4.0f} MB  {message[:60]}"
 
 
 def seconds_until_searching(source: str) -> float:

@@ -13,7 +13,7 @@ from igdoe.errors import InputError
 from igdoe.instance import Instance
 from igdoe.orders import as_sequence
 from igdoe.schedule import Schedule, Statistics
-from igdoe.search.result import Progress
+from igdoe.search.result import Progress, SearchResult
 from igdoe.search.settings import SearchSettings, default_time_limit
 
 if TYPE_CHECKING:
@@ -124,6 +124,12 @@ def search(
         return progress is not None and progress(now._replace(makespan=makespan))
 
     result = run_parallel(times, operators, settings, start, workers, report)
+    return as_schedule(instance, settings, result, step, workers)
+
+
+def as_schedule(
+    instance: Instance, settings: SearchSettings, result: SearchResult, step: int, workers: int = 1
+) -> Schedule:
     statistics = Statistics(
         settings.algorithm,
         settings.seed,
@@ -139,5 +145,5 @@ def search(
     found = Schedule(instance, result.sequence, bound_ticks=bound, statistics=statistics)
     if settings.algorithm == "auto" and found.file_order_ticks < found.makespan_ticks:
         # A very short search can lose to a file that is already well ordered.
-        return Schedule(instance, range(len(times)), bound_ticks=bound, statistics=statistics)
+        return Schedule(instance, range(instance.n_jobs), bound_ticks=bound, statistics=statistics)
     return found

@@ -1,5 +1,6 @@
 """The `igdoe` command. Its modules import what is heavy only when their command runs."""
 
+import gc
 import io
 import os
 import sys
@@ -7,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from igdoe.cli import check, solve
+from igdoe.cli import check, serve, solve
 from igdoe.cli.terminal import notify
 from igdoe.errors import InputError, OperatorError
 
@@ -20,6 +21,7 @@ app = typer.Typer(
 )
 app.command()(solve.solve)
 app.command()(check.check)
+app.command()(serve.serve)
 
 
 def _show_version(wanted: bool) -> None:
@@ -42,6 +44,7 @@ def _igdoe(
 def main() -> None:
     # Nothing here multiplies matrices, and starting the threads for that slows NumPy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(200_000)  # Imports and large files make many objects, and no cycles.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -43,10 +43,10 @@ def read(
         encoding=encoding,
     )
     if isinstance(source, bytes):
-        return _only(entries_in(source, "instance", options), instance)
+        return only_instance(entries_in(source, "instance", options), instance)
     path, suffix = _split_choice(os.fspath(source))
     with blaming(path):
-        return _only(_entries(path, options), suffix if instance is None else instance)
+        return only_instance(_entries(path, options), suffix if instance is None else instance)
 
 
 def read_all(sources: Source | Iterable[Source], rows: str | None = None) -> list[Instance]:
@@ -87,7 +87,7 @@ def _entries(source: str, options: ReadOptions) -> list[Entry]:
     return entries_in(load(source), name, options)
 
 
-def _only(entries: list[Entry], choice: str | int | None) -> Instance:
+def only_instance(entries: list[Entry], choice: str | int | None) -> Instance:
     if choice is None and len(entries) > 1:
         raise InputError(f"{_contents(entries)}; choose one with --instance NAME or NUMBER")
     return _load(entries[0] if choice is None else _chosen(entries, choice), entries)

@@ -107,10 +107,12 @@ def cell_text(value: object) -> str:
     """A typed value, from a workbook or from Python, spelled so that it has one reading."""
     if value is None:
         return ""
+    if type(value) is int and -(10**40) < value < 10**40:
+        return str(value)
     if isinstance(value, str | bool):
         return str(value).strip()
     if isinstance(value, Integral):
-        return str(value) if abs(int(value)) < 10**40 else "1e40"
+        return str(value) if abs(int(value)) < 10**40 else "1e40"  # Too large in any case.
     if isinstance(value, Real | Decimal):
         # 15 digits are what a spreadsheet keeps. They also drop the noise in 0.1 + 0.2.
         text = str(value) if isinstance(value, Decimal) else f"{float(value):.15g}"

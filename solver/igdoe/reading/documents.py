@@ -1,6 +1,5 @@
 """JSON: a matrix, a list of records, or an object that holds either."""
 
-import json
 import re
 from dataclasses import replace
 from decimal import Decimal
@@ -9,7 +8,7 @@ from typing import Any
 
 from igdoe.errors import InputError
 from igdoe.instance import Instance
-from igdoe.limits import MAX_CELLS, MAX_ROWS, check_count
+from igdoe.limits import MAX_CELLS, MAX_JOBS, MAX_OPERATIONS, check_count
 from igdoe.reading import vocabulary
 from igdoe.reading.cells import UNITS, cell_text, is_count, is_text
 from igdoe.reading.grid import Entry, Grid, Row
@@ -25,46 +24,6 @@ _TIMES_KEYS = (
 )
 _JOB_KEYS = "jobnames jobids jobs index njobs numjobs numberofjobs n"
 _MACHINE_KEYS = "machinenames machines stages columns nmachines nummachines numberofmachines m"
-
-
-def is_json(text: str) -> bool:
-    return bool(re.match(r'\s*(?:(?://|#|```).*\n\s*){0,20}(?:\{|\[\s*[\[{\]"\d-])', text[:5000]))
-
-
-def parse_json(text: str) -> Any:
-    """JSON lines count as a list. Decimals stay exact."""
-    check_count(text.count(",") + text.count(":"), MAX_CELLS, "values")
-    check_count(text.count("[") + text.count("{"), MAX_ROWS, "lists and objects")
-    text = re.sub(r"(?m)^[ \t]*(?://|#|```).*", "", text)
-    decoder = json.JSONDecoder(parse_float=_decimal, object_pairs_hook=_object, strict=False)
-    values, at, content = [], 0, re.compile(r"\S")
-    try:
-        while start := content.search(text, at):
-            value, at = decoder.raw_decode(text, start.start())
-            values.append(value)
-            check_count(len(values), MAX_ROWS, "rows")
-    except json.JSONDecodeError as error:
-        near = quote(text[max(0, error.pos - 12) : error.pos + 12].strip())
-        where = f"row {error.lineno}, column {error.colno}"
-        raise InputError(f"{where}: invalid JSON near {near} ({error.msg})") from None
-    except InputError:
-        raise
-    except (RecursionError, ValueError, ArithmeticError):
-        raise InputError("the JSON is nested too deeply, or has an overlong number") from None
-    return values[0] if len(values) == 1 else values
-
-
-def _decimal(text: str) -> Decimal | float:
-    return Decimal(text) if len(text) < 40 else float(text)
-
-
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in found:
-            raise InputError(f"the key {quote(key)} appears twice in one JSON object")
-        found[key] = value
-    return found
 
 
 def document_entries(document: Any, name: str, options: ReadOptions) -> list[Entry]:
@@ -117,6 +76,7 @@ def read_document(document: Any, name: str, options: ReadOptions) -> Instance:
         document = document[key]
     if not document or not isinstance(document, list | dict):
         raise InputError("no processing times were found: expected a list for each job")
+    _check_size(document)
     if _is_matrix(document):
         rows = [_cells(row, at) for at, row in enumerate(document, 1)]
         if not any(rows) or not all(is_text(row[0]) for row in (rows[0], rows[-1]) if row):
@@ -135,6 +95,20 @@ def read_document(document: Any, name: str, options: ReadOptions) -> Instance:
     instance = read_table(table, name, options, "jobs" if isinstance(document, list) else None)
     labels.check(instance.n_jobs, instance.n_machines)
     return instance
+
+
+def _check_size(document: list[Any] | dict[str, Any]) -> None:
+    """Before any work is done on each value. Only the long form has more rows than jobs."""
+    first = next(iter(document.values() if isinstance(document, dict) else document))
+    headings = list(first)[:100] if isinstance(first, list | dict) else []
+    if not any(isinstance(x, str) and _names_machines(x) for x in headings):
+        check_count(len(document) - any(isinstance(x, str) for x in headings), MAX_JOBS, "jobs")
+    if _is_matrix(document) and all(isinstance(x, int | Decimal) for x in headings):
+        check_count(len(document) * len(first), MAX_OPERATIONS, "operations (jobs × machines)")
+
+
+def _names_machines(key: str) -> bool:
+    return vocabulary.is_machine_heading(key) or vocabulary.is_step_heading(key)
 
 
 def _times_key(document: dict[str, Any]) -> str:

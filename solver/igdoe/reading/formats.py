@@ -3,11 +3,12 @@
 from functools import partial
 
 from igdoe.errors import InputError
-from igdoe.limits import MAX_FILE_BYTES, MAX_JOBS, LimitError, check_count
+from igdoe.limits import MAX_FILE_BYTES, MAX_JOBS, MAX_ROWS, LimitError, check_count
 from igdoe.reading.cells import is_time
 from igdoe.reading.decoding import decode
-from igdoe.reading.documents import document_entries, is_json, parse_json
+from igdoe.reading.documents import document_entries
 from igdoe.reading.grid import Entry, Grid, sample
+from igdoe.reading.json_text import is_json, parse_json
 from igdoe.reading.long import long_roles
 from igdoe.reading.options import ReadOptions
 from igdoe.reading.sized import sized_entries
@@ -36,10 +37,17 @@ def _refuse_too_many_jobs(text: str, options: ReadOptions) -> None:
     n_rows = text.count("\n")
     if n_rows <= MAX_JOBS + 100:
         return
+    check_count(n_rows, MAX_ROWS, "rows")
     head = split_text(text[:100_000].rpartition("\n")[0])
     dense = len(head.rows) > 0.9 * text.count("\n", 0, 100_000)
-    if dense and not long_roles(find_table(head, options.header), options):
+    roles = long_roles(find_table(head, options.header), options) if dense else None
+    if dense and not roles:
         raise LimitError(f"{n_rows:,} rows are past the limit of {MAX_JOBS:,} jobs")
+    if roles and '"' not in text:
+        separator, at = head.separator.strip(" ") or None, roles.job
+        cut = (line.split(separator, at + 1) for line in text.split("\n"))
+        if (n_jobs := len({cells[at] for cells in cut if len(cells) > at})) > MAX_JOBS + 100:
+            raise LimitError(f"about {n_jobs:,} jobs are past the limit of {MAX_JOBS:,}")
 
 
 def _grid_entries(grid: Grid, name: str, options: ReadOptions) -> list[Entry]:

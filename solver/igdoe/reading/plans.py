@@ -9,8 +9,8 @@ from igdoe.limits import MAX_CELLS, check_count
 from igdoe.reading import vocabulary
 from igdoe.reading.cells import cell_text, is_count
 from igdoe.reading.decoding import decode
-from igdoe.reading.documents import is_json, parse_json
 from igdoe.reading.grid import Row, filled
+from igdoe.reading.json_text import is_json, parse_json
 from igdoe.reading.splitting import split_text
 from igdoe.reading.workbook import is_workbook, sheet_grids
 

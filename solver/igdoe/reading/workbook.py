@@ -5,6 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import Any
 
 from igdoe.errors import InputError
@@ -61,10 +62,10 @@ def _inspect(data: bytes) -> tuple[bool, bool]:
                 raise InputError("the workbook declares XML entities, which no spreadsheet does")
             if part.filename.endswith("styles.xml"):
                 check_count(len(xml), _MOST_STYLE_BYTES, "bytes of cell styles")
-            cells += xml.count(b"<c ") + xml.count(b"<c>") + xml.count(b"<c/")
+            if next(islice(_ROW_WITH_VALUE.finditer(xml), MAX_SHEET_ROWS, None), None):
+                raise LimitError(f"a sheet is past the limit of {MAX_SHEET_ROWS:,} rows")
+            cells += xml.count(b"<c")
             check_count(max(cells, xml.count(b"<si")), MAX_CELLS, "cells")
-            if xml.count(b"row>") > MAX_SHEET_ROWS:
-                check_count(len(_ROW_WITH_VALUE.findall(xml)), MAX_SHEET_ROWS, "rows in a sheet")
             uncalculated = uncalculated or bool(_UNCALCULATED.search(xml))
             hidden = hidden or (b"hidden=" in xml and bool(_HIDDEN.search(xml)))
     return uncalculated, hidden
