@@ -1,7 +1,9 @@
 """The commands that read the store: runs, operators, show, lineage, diff and export."""
 
+import gc
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -89,13 +91,16 @@ def show(
     elif "code" in record:
         views.print_operator(record, prompt)
     else:
-        views.print_run(record, history.ancestors(record["id"]))
+        views.print_run(record, history.ancestors(record["id"], main_line=True))
 
 
 def lineage(
     name: Annotated[
         str, typer.Argument(metavar="ID", help="An operator, a run, or a released image.")
     ],
+    main_line: Annotated[
+        bool, typer.Option("--main-line", help="Follow only the better parent of each.")
+    ] = False,
     descendants: Annotated[
         bool, typer.Option("--descendants", help="Follow the children instead.")
     ] = False,
@@ -108,8 +113,8 @@ def lineage(
 ) -> None:
     """Show all the ancestors of an operator or of an ensemble, across runs."""
     form = _chosen(form, as_json, "dot", "mermaid")
-    if whole and descendants:
-        raise InputError("give --whole-run or --descendants, not both")
+    if main_line + descendants + whole > 1:
+        raise InputError("give only one of --main-line, --descendants and --whole-run")
     history = _history()
     if whole:
         graph = _limited(lambda most: history.graph(name, limit=most)["operators"], limit, form)
@@ -117,10 +122,9 @@ def lineage(
     roots = history.roots(name)
     if descendants:
         family = _limited(lambda most: history.descendants(name, limit=most), limit, form)
-    elif limit:
-        raise InputError("--limit goes with --descendants or --whole-run")
     else:
-        family = history.ancestors(name)
+        find = partial(history.ancestors, name, main_line=main_line)
+        family = _limited(lambda most: find(limit=most), limit, form)
     if form == "text" and not roots:
         return say("This run has no ensemble yet.")
     _print(family, form, lambda found: views.print_lineage(found, roots, downwards=descendants))
@@ -158,8 +162,12 @@ def export(
 
 
 def _history() -> "History":
+    # Collecting among SQLAlchemy's classes, as they load and at exit, is a third of the start.
+    gc.disable()
     from scoe.history import History
 
+    gc.freeze()
+    gc.enable()
     return History()
 
 
@@ -182,7 +190,7 @@ def _limited(
         return find(limit or None)
     found = find(PAGE + 1)
     if len(found) > PAGE:
-        notify(f"These are the first {PAGE:,}. Add --limit 0 for all.")
+        notify(f"Only the first {PAGE:,} operators are listed; see --limit 0.")
     return found[:PAGE]
 
 

@@ -1,6 +1,7 @@
 """How runs, operators and lineages read in a terminal."""
 
 import textwrap
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -91,10 +92,11 @@ def print_lineage(
 ) -> None:
     """Each operator above its parents, or its children. None is unfolded twice."""
     by_id = {each["id"]: each for each in family}
-    below = {each["id"]: [] if downwards else each["parents"] for each in family}
-    for each in family if downwards else ():
-        for parent in filter(below.__contains__, each["parents"]):
-            below[parent].append(each["id"])
+    below = defaultdict(list)
+    for child in by_id:
+        for parent in filter(by_id.__contains__, by_id[child]["parents"]):
+            upper, lower = (parent, child) if downwards else (child, parent)
+            below[upper].append(lower)
     arrow = "-> " if downwards else "<- "
     seen, lines = set(), []
     waiting = [(root, 0, "") for root in reversed(roots) if root in by_id]

@@ -1,8 +1,12 @@
 """The public face of the queries."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
-from scoe.history import cooperation, family, progress, releases, results, search
+from sqlmodel import Session
+
+from scoe.history import cooperation, family, progress, results, search
+from scoe.promotion import records
 from scoe.store import queries
 from scoe.store.database import Database, open_database
 from scoe.store.queries import Record
@@ -17,7 +21,15 @@ class History:
     """
 
     def __init__(self, database: Database | None = None) -> None:
-        self._reading = (database or open_database()).reading
+        self._database = database or open_database()
+
+    @contextmanager
+    def _reading(self) -> Iterator[Session]:
+        with self._database.reading() as session:
+            if self._database.engine.dialect.name == "sqlite":
+                # Saves a system call for each page, which is a third of a large query's time.
+                session.connection().exec_driver_sql(f"PRAGMA mmap_size = {2**31}")
+            yield session
 
     def runs(self) -> list[Record]:
         """Newest first."""
@@ -68,10 +80,15 @@ class History:
         with self._reading() as session:
             return family.roots(session, name)
 
-    def ancestors(self, name: str) -> list[Record]:
-        """The roots, and then all their ancestors across runs, the newest first."""
+    def ancestors(
+        self, name: str, *, main_line: bool = False, limit: int | None = None, offset: int = 0
+    ) -> list[Record]:
+        """The roots, and then all their ancestors across runs, the newest first.
+
+        The `main_line` goes through first parents only, which in a crossover are the better ones.
+        """
         with self._reading() as session:
-            return queries.ancestry(session, family.roots(session, name))
+            return family.ancestors(session, family.roots(session, name), main_line, limit, offset)
 
     def descendants(self, name: str, *, limit: int | None = None, offset: int = 0) -> list[Record]:
         """The roots and all their descendants across runs, parents before their children."""
@@ -101,9 +118,9 @@ class History:
     def releases(self) -> list[Record]:
         """Newest first, each with the gate's evidence."""
         with self._reading() as session:
-            return releases.list_releases(session)
+            return records.list_releases(session)
 
     def gates(self) -> list[Record]:
         """Every trial at the gate, also those that refused, newest first."""
         with self._reading() as session:
-            return releases.list_gates(session)
+            return records.list_gates(session)

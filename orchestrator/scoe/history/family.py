@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from sqlmodel import Session, col, select
 
 from igdoe.errors import InputError
-from scoe.history.releases import list_releases
 from scoe.history.search import checked_count, paged
+from scoe.promotion.records import list_releases
 from scoe.store import queries
 from scoe.store.queries import Record, UnknownIdError
 from scoe.store.tables import Operator, Parentage, Run
@@ -28,6 +28,13 @@ def roots(session: Session, name: str) -> list[str]:
             "see `scoe operators`, `scoe runs` or `scoe releases`"
         )
     return list(released.pop())
+
+
+def ancestors(
+    session: Session, heirs: Sequence[str], main_line: bool, limit: int | None, offset: int
+) -> list[Record]:
+    ids = queries.ancestor_ids(session, heirs, main_line)[checked_count("offset", offset) :]
+    return queries.operator_records(session, _first(ids, limit))
 
 
 def descendants(
@@ -58,15 +65,14 @@ def graph(session: Session, name: str, stage: int | None, limit: int | None) -> 
     table, found = queries.resolve(session, name, Operator, Run)
     run_id = found if table is Run else session.get_one(Operator, found).run_id
     winners = queries.lineage_roots(session, found)
-    ancestry = queries.ancestor_ids(session, winners)
+    lit = set(session.connection().scalars(select(queries.ancestry(winners).c.id)).all())
     query = select(Operator.id).where(Operator.run_id == run_id)
     if stage is not None:
         query = query.where(Operator.stage == checked_count("stage", stage))
     best_first = query.order_by(col(Operator.arpd).nulls_last(), col(Operator.number))
-    own = session.exec(best_first).all()
-    lit, inside = set(ancestry), set(own)
-    ids = list(dict.fromkeys([*(each for each in ancestry if each in inside), *own]))
-    kept = ids if limit is None else ids[: checked_count("limit", limit)]
+    own = session.connection().scalars(best_first).all()
+    ids = sorted(own, key=lambda each: (each not in winners, each not in lit))
+    kept = _first(ids, limit)
     nodes = queries.operator_records(session, kept, with_code=False)
     # Parents from earlier runs show where the run's imports came from.
     imported = [p for node in nodes if node["method"] == "import" for p in node["parents"]]
@@ -80,11 +86,15 @@ def graph(session: Session, name: str, stage: int | None, limit: int | None) -> 
     }
 
 
+def _first(ids: list[str], limit: int | None) -> list[str]:
+    return ids if limit is None else ids[: checked_count("limit", limit)]
+
+
 def _names(release: Record, name: str) -> bool:
-    """By its tag, by how its image's id begins, as `release:N`, or as `production`."""
+    """By a tag, by how its image's id begins, as `release:N`, or as `production`."""
     aliases = [release["image"], f"release:{release['number']}"]
     if release["current"]:
-        aliases.append("production")
+        aliases += ["production", release["tag"], release["tag"].removesuffix(":latest")]
     digits = name.removeprefix("sha256:")
     image_id = release["image_id"].removeprefix("sha256:")
     return name in aliases or (len(digits) >= _SHORTEST_IMAGE_ID and image_id.startswith(digits))

@@ -19,12 +19,12 @@ def by_stage(session: Session, run_id: str) -> list[Record]:
     """Each stage scores on a subset of its own, so its best starts afresh."""
     query = select(Operator.stage, Operator.id, Operator.arpd, Operator.runs)
     query = query.where(Operator.run_id == run_id, Operator.stage > 0)
-    rows = session.exec(query.order_by(col(Operator.number)))
+    rows = session.exec(query.order_by(col(Operator.number))).all()
     known = references(session, run_id)
     stages = []
     for stage, group in itertools.groupby(enumerate(rows, 1), lambda pair: pair[1][0]):
         made = list(group)
-        scores = [
+        scores: list[Record] = [
             {"evaluation": evaluation, "id": operator_id, "arpd": arpd, "runs": runs}
             for evaluation, (_, operator_id, arpd, runs) in made
             if arpd is not None

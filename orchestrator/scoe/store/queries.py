@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, true
+from sqlalchemy import CTE, ColumnElement, true
 from sqlmodel import Session, col, func, select
 
 from igdoe.errors import InputError
@@ -118,20 +118,21 @@ def lineage_roots(session: Session, prefix: str) -> list[str]:
 
 
 def lineage(session: Session, prefix: str) -> list[Record]:
-    return ancestry(session, lineage_roots(session, prefix))
+    return operator_records(session, ancestor_ids(session, lineage_roots(session, prefix)))
 
 
-def ancestry(session: Session, roots: Sequence[str]) -> list[Record]:
-    return operator_records(session, ancestor_ids(session, roots))
-
-
-def ancestor_ids(session: Session, roots: Sequence[str]) -> list[str]:
-    """The roots, and then all their ancestors across runs, each once and the newest first."""
+def ancestry(roots: Sequence[str], main_line: bool = False) -> CTE:
     family = select(Operator.id).where(col(Operator.id).in_(roots)).cte(recursive=True)
-    family = family.union(select(Parentage.parent_id).where(Parentage.child_id == family.c.id))
+    parents = select(Parentage.parent_id).where(Parentage.child_id == family.c.id)
+    return family.union(parents.where(Parentage.position == 0) if main_line else parents)
+
+
+def ancestor_ids(session: Session, roots: Sequence[str], main_line: bool = False) -> list[str]:
+    """The roots, and then their ancestors across runs, each once and the newest first."""
+    family = ancestry(roots, main_line)
     query = select(Operator.id).join(family, col(Operator.id) == family.c.id).join(Run)
     newest_first = query.order_by(col(Run.created_at).desc(), col(Operator.number).desc())
-    return list(dict.fromkeys([*roots, *session.exec(newest_first)]))
+    return list(dict.fromkeys([*roots, *session.connection().scalars(newest_first).all()]))
 
 
 def operator_records(session: Session, ids: Sequence[str], with_code: bool = True) -> list[Record]:
@@ -143,12 +144,12 @@ def operator_records(session: Session, ids: Sequence[str], with_code: bool = Tru
     for start in range(0, len(ids), _IDS_A_STATEMENT):
         batch = ids[start : start + _IDS_A_STATEMENT]
         rows = session.connection().execute(select(*columns).where(col(Operator.id).in_(batch)))
-        for operator_id, run_id, *values in rows:
+        for operator_id, run_id, *values in rows.all():
             record = {"id": operator_id, "run": run_id, "parents": []}
             record.update(zip(own, values, strict=False))
             record["features"] = dict(zip(_FEATURES, values[len(own) :], strict=True))
             records[operator_id] = record
-        for child, parent in session.exec(edges.where(col(Parentage.child_id).in_(batch))):
+        for child, parent in session.exec(edges.where(col(Parentage.child_id).in_(batch))).all():
             records[child]["parents"].append(parent)
     return [records[operator_id] for operator_id in ids]
 
@@ -179,8 +180,10 @@ def _run_record(session: Session, run: Run, ensemble: list[str]) -> Record:
 
 def _call_record(session: Session, run_id: str, key: str | None) -> Record | None:
     call = None if key is None else session.get(ModelCall, (run_id, key))
+    if call is None:
+        return None
     texts = ("key", "kind", "model", "messages", "reply", "reasoning", "finish_reason")
-    return call and _pick(call, *texts, "prompt_tokens", "completion_tokens", "cost")
+    return _pick(call, *texts, "prompt_tokens", "completion_tokens", "cost")
 
 
 def _pick(row: object, *names: str) -> Record:

@@ -130,6 +130,8 @@ class Operator(Table, table=True):
 class Parentage(Table, table=True):
     """An edge of the lineage. The parent may belong to another run."""
 
+    __table_args__ = ({"sqlite_with_rowid": False},)
+
     child_id: str = Field(primary_key=True, foreign_key="operator.id")
     position: int = Field(primary_key=True)
     parent_id: str = Field(foreign_key="operator.id", index=True)

@@ -1,5 +1,8 @@
 """`History`, as JSON over HTTP."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, Query, Request, Response
@@ -53,6 +56,24 @@ class _OperatorQuery(Filters):
     format: TableFormat = "json"
 
 
+@dataclass
+class _Page:
+    """JSON comes a page at a time, with a `Link` header to the next. Exports come whole."""
+
+    format: GraphFormat = "json"
+    limit: Annotated[int | None, Query(ge=1, le=10**9)] = None
+    offset: int = 0
+
+    def answer(self, request: Request, find: Callable[..., list[Record]]) -> Response:
+        limit = self.limit or (PAGE if self.format == "json" else None)
+        found = find(limit=limit and limit + 1, offset=self.offset)
+        response = _written(found[:limit], self.format)
+        if limit and len(found) > limit:
+            following = request.url.include_query_params(offset=self.offset + limit)
+            response.headers["Link"] = f'<{following}>; rel="next"'
+        return response
+
+
 @router.get("/runs")
 def runs(history: Stored, format: TableFormat = "json") -> Response:
     return _written(history.runs(), format)
@@ -77,11 +98,9 @@ def cooperation(history: Stored, run: str) -> Response:
 def operators(
     history: Stored, request: Request, query: Annotated[_OperatorQuery, Query()]
 ) -> Response:
-    """JSON comes a page at a time, with a `Link` header to the next. CSV comes whole."""
-    limit = query.limit or (PAGE if query.format == "json" else None)
-    filters = query.model_dump(exclude={"limit", "format"})
-    found = history.operators(**filters, limit=limit and limit + 1)
-    return _page(request, found, query.format, limit, query.offset)
+    filters = query.model_dump(exclude={"limit", "offset", "format"})
+    page = _Page(query.format, query.limit, query.offset)
+    return page.answer(request, partial(history.operators, **filters))
 
 
 @router.get("/operators/{operator}")
@@ -95,22 +114,21 @@ def diff(history: Stored, operator: str, other: str | None = None) -> Response:
 
 
 @router.get("/ancestors/{name:path}")
-def ancestors(history: Stored, name: str, format: GraphFormat = "json") -> Response:
-    return _written(history.ancestors(name), format)
+def ancestors(
+    history: Stored,
+    request: Request,
+    name: str,
+    page: Annotated[_Page, Depends()],
+    main_line: bool = False,
+) -> Response:
+    return page.answer(request, partial(history.ancestors, name, main_line=main_line))
 
 
 @router.get("/descendants/{name:path}")
 def descendants(
-    history: Stored,
-    request: Request,
-    name: str,
-    format: GraphFormat = "json",
-    limit: Annotated[int | None, Query(ge=1, le=10**9)] = None,
-    offset: int = 0,
+    history: Stored, request: Request, name: str, page: Annotated[_Page, Depends()]
 ) -> Response:
-    limit = limit or (PAGE if format == "json" else None)
-    found = history.descendants(name, limit=limit and limit + 1, offset=offset)
-    return _page(request, found, format, limit, offset)
+    return page.answer(request, partial(history.descendants, name))
 
 
 @router.get("/graph/{name}")
@@ -133,17 +151,6 @@ def releases(history: Stored) -> Response:
 @router.get("/gates")
 def gates(history: Stored) -> Response:
     return JSONResponse(history.gates())
-
-
-def _page(
-    request: Request, found: list[Record], format: GraphFormat, limit: int | None, offset: int
-) -> Response:
-    """`found` holds one record beyond the limit if there are more."""
-    response = _written(found[:limit], format)
-    if limit and len(found) > limit:
-        following = request.url.include_query_params(offset=offset + limit)
-        response.headers["Link"] = f'<{following}>; rel="next"'
-    return response
 
 
 def _written(records: list[Record], format: GraphFormat) -> Response:

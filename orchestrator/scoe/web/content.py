@@ -9,11 +9,12 @@ from scoe.web.figures.progress import progress_figure
 from scoe.web.figures.style import Link
 from scoe.web.figures.trace import trace_figure
 
-MOST_NODES = 1500
+MOST_NODES = 1000
+_MOST_LISTED = 200
 
 
 def overview(history: History, run: Record, link: Link) -> Record:
-    family = {each["id"]: each for each in history.ancestors(run["id"])}
+    family = {each["id"]: each for each in history.ancestors(run["id"], main_line=True)}
     stages = history.progress(run["id"])
     shares = {each["id"]: each for each in history.cooperation(run["id"])["members"]}
     members = []
@@ -35,7 +36,7 @@ def lineage(history: History, name: str, stage: int | None, link: Link) -> Recor
     graph = history.graph(name, stage=stage, limit=MOST_NODES)
     return {
         "graph": graph,
-        "ancestors": [each for each in graph["operators"] if each["ancestor"]],
+        "ancestors": [each for each in graph["operators"] if each["ancestor"]][-_MOST_LISTED:],
         "figure": lineage_figure(graph, link) if graph["operators"] else None,
     }
 

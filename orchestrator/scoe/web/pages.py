@@ -62,7 +62,7 @@ def operators(history: Stored, request: Request, filters: Annotated[Filters, Que
 @router.get("/operators/{name}")
 def operator(history: Stored, name: str) -> Response:
     shown = content.operator(history, name)
-    family = {each["id"]: each for each in history.ancestors(name)}
+    family = {each["id"]: each for each in history.ancestors(name, main_line=True)}
     descent = content.descent(shown["operator"]["id"], family)
     return _page("operator", run=history.run(shown["operator"]["run"]), descent=descent, **shown)
 

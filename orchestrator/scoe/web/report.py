@@ -60,7 +60,7 @@ def _report(history: History, name: str) -> str:
 
 def _operators(history: History, run_id: str) -> dict[str, Record]:
     """The ensemble's ancestry with its prompts and diffs, and then the others, best first."""
-    ancestry = history.ancestors(run_id)[:_MOST_DETAILED]
+    ancestry = history.ancestors(run_id, limit=_MOST_DETAILED)
     shown = {each["id"]: content.operator(history, each["id"]) for each in ancestry}
     for each in history.operators(run_id, sort="arpd", limit=content.MOST_NODES):
         shown.setdefault(each["id"], {"operator": each, "diffs": None})

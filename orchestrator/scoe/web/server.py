@@ -1,5 +1,6 @@
 """Listens, and serves the pages until it is told to stop."""
 
+import gc
 import socket
 from collections.abc import Callable
 
@@ -22,6 +23,7 @@ def serve(host: str, port: int, token: str | None, announce: Callable[[str], Non
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"cannot listen on {shown}:{port}: {reason}") from None
     config = uvicorn.Config(app, log_level="error", ws="none", timeout_graceful_shutdown=2)
+    gc.freeze()  # Or each large answer would have the collector walk all the loaded modules.
     with listener:
         announce(f"http://{shown}:{listener.getsockname()[1]}")
         uvicorn.Server(config).run([listener])

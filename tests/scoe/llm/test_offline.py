@@ -3,6 +3,7 @@ import re
 
 import pytest
 
+from igdoe.operators.source import CLASSICAL_SOURCE
 from scoe.llm.features import Profile
 from scoe.llm.fingerprint import fingerprint
 from scoe.llm.model import CallCancelled, Request
@@ -44,13 +45,14 @@ def test_every_genome_can_be_read_back_but_edited_code_cannot():
 
 
 def test_it_avoids_what_the_ensemble_already_does():
-    genomes = children("initial", [profile(BETTER)], Profile(write_operator(WORSE)), 0)
+    genomes = children("initial", [profile(BETTER)], Profile(CLASSICAL_SOURCE), 0)
     assert {genome["shape"] for genome in genomes} == GENES["shape"].keys() - {"block"}
 
 
 def test_it_describes_a_member_of_the_ensemble():
     assert parse_summary(ask("state", write_operator(BETTER))) == summarise(BETTER)
-    assert parse_summary(ask("state", "def destroy(s, t): pass")).size == "unknown"
+    assert parse_summary(ask("state", "def destroy(s, t): pass")) is None
+    assert parse_summary(ask("state", CLASSICAL_SOURCE)).size == "4 jobs"
 
 
 def test_a_child_mixes_its_parents_and_keeps_what_the_reflection_praised():

@@ -9,6 +9,7 @@ import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from igdoe.operators.source import CLASSICAL_SOURCE
 from scoe.llm.features import Summary
 
 
@@ -182,7 +183,9 @@ def write_operator(genome: Genome, name: str = "destroy") -> str:
 
 
 def read_genome(code: str) -> Genome | None:
-    """The genome that gives exactly this code, if there is one."""
+    """The genome of exactly this code, if there is one."""
+    if code.strip() == CLASSICAL_SOURCE.strip():
+        return {"size": "fixed4", "focus": "anywhere", "shape": "scattered", "order": "as_picked"}
     header = _HEADER.match(code)
     if header is None:
         return None

@@ -29,7 +29,6 @@ _ADVICE = re.compile(r"Prefer (\w+)=(\w+)\.")
 _WHOLE_ENSEMBLE = re.compile(r"`destroy_1` to `destroy_([1-9]\d?)`")
 _LESSONS_KEPT = 4
 _NOVELTY_DRAWS = 10
-_UNKNOWN = Summary("unknown", "Not from the offline grammar, which cannot describe it.")
 
 
 class OfflineModel:
@@ -55,7 +54,8 @@ def _answer(request: Request) -> str:
     advice = [(gene, part) for gene, part in _ADVICE.findall(prose) if part in GENES.get(gene, {})]
     match request.kind:
         case "state":
-            return _summary_text(summarise(shown[-1]) if shown and shown[-1] else _UNKNOWN)
+            # Of foreign code it says nothing, so that a summary from elsewhere stands.
+            return _summary_text(summarise(shown[-1])) if shown and shown[-1] else ""
         case "short_reflection":
             return _advice_text(_compare(*[None, None, *shown][-2:]))
         case "long_reflection":

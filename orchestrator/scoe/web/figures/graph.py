@@ -15,7 +15,7 @@ Column = tuple[int, int, int]
 _EARLIER_RUNS = -1
 _TURNS = {"seed": 0, "import": 0, "repair": 2}
 _SCALE = [[0, "#0b4fc2"], [0.3, "#2f9bd6"], [0.65, "#8fd3c7"], [1, "#e9e3b4"]]
-_CURVE = [step / 8 for step in range(9)]
+_CURVE = (0, 0.12, 0.3, 0.5, 0.7, 0.88, 1)
 
 
 def lineage_figure(graph: Record, link: Link) -> Record:
@@ -23,8 +23,8 @@ def lineage_figure(graph: Record, link: Link) -> Record:
     columns: dict[Column, list[Record]] = defaultdict(list)
     for each in operators:
         stage = each["stage"] if each["run"] == graph["run"] else _EARLIER_RUNS
-        turn = (each["generation"], _TURNS.get(each["method"], 1)) if stage > 0 else (0, 0)
-        columns[stage, *turn].append(each)
+        turn = _TURNS.get(each["method"], 1)
+        columns[(stage, each["generation"], turn) if stage > 0 else (stage, 0, 0)].append(each)
     order = sorted(columns)
     places = {
         each["id"]: (float(x), (len(columns[column]) - 1) / 2 - rank)
@@ -40,13 +40,15 @@ def lineage_figure(graph: Record, link: Link) -> Record:
     unscored = [each for each in operators if each["arpd"] is None and each["id"] not in failures]
     scored = [each for each in operators if each["arpd"] is not None]
 
+    labels = {each["id"]: _label(each) for each in operators}
+
     def nodes(name: str, group: Sequence[Record], **marker: object) -> Record:
         return {
             "name": name,
             "mode": "markers",
             "x": [places[each["id"]][0] for each in group],
             "y": [places[each["id"]][1] for each in group],
-            "text": list(map(_label, group)),
+            "text": [labels[each["id"]] for each in group],
             "customdata": [link(each["id"]) for each in group],
             "hoverinfo": "text",
             "marker": {"size": size, "color": GREY, "line": {"width": 0.7, "color": GREY}} | marker,

@@ -111,6 +111,7 @@ def _ensemble(decided: Sequence[Record], ends: dict[int, int], link: Link) -> Re
         "text": list(map(_decision_label, decided)),
         "customdata": [link(each["winner"]) for each in decided],
         "hoverinfo": "text",
+        "cliponaxis": False,
         "marker": {
             "color": GOLD,
             "size": 13,

@@ -1,7 +1,7 @@
 """What the charts share. Their colours suit both a light and a dark page."""
 
 import html
-import textwrap
+import re
 from collections.abc import Callable, Sequence
 
 from scoe.store.queries import Record
@@ -14,7 +14,7 @@ BLUE = "#3b74e0"
 GOLD = "#e8890c"
 GREY = "#8792a2"
 _MEMBERS = (BLUE, GOLD, "#12a37f", "#c4519e", "#8361e6", "#d9534a", "#2aa3c7", "#8f9a1e")
-_HOVER_WIDTH = 56
+_HOVER_LINE = re.compile(r".{1,56}(?: |$)|.{56}")
 
 
 def member_colour(position: int) -> str:
@@ -31,18 +31,19 @@ def label(*paragraphs: str | None) -> str:
     lines = (
         line
         for paragraph in filter(None, paragraphs)
-        for line in textwrap.wrap(plain(paragraph), _HOVER_WIDTH, max_lines=4, placeholder="...")
+        for line in _HOVER_LINE.findall(" ".join(plain(paragraph).split()))
     )
-    return "<br>".join(html.escape(line, quote=False) for line in lines)
+    return "<br>".join(html.escape(line.strip(), quote=False) for line in lines)
 
 
 def axis(title: str, **more: object) -> Record:
     grid = faded(GREY, 0.18)
     return {
-        "title": {"text": title},
+        "title": {"text": title, "font": {"size": 12}, "standoff": 10},
         "gridcolor": grid,
         "zeroline": False,
         "automargin": True,
+        "ticklabelstandoff": 6,
         **more,
     }
 

@@ -131,6 +131,7 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["child_id"], ["operator.id"], name="fk_parentage_child_id"),
         sa.ForeignKeyConstraint(["parent_id"], ["operator.id"], name="fk_parentage_parent_id"),
         sa.PrimaryKeyConstraint("child_id", "position", name="pk_parentage"),
+        sqlite_with_rowid=False,
     )
     op.create_index("ix_parentage_parent_id", "parentage", ["parent_id"])
     op.create_table(

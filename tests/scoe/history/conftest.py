@@ -1,0 +1,12 @@
+import pytest
+
+from tests.scoe.history.sample import make_sample
+
+
+@pytest.fixture(scope="session")
+def sample(tmp_path_factory):
+    home = tmp_path_factory.mktemp("sample")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SCOE_HOME", str(home))
+        patch.delenv("SCOE_DATABASE_URL", raising=False)
+        return make_sample(home)
