@@ -71,7 +71,9 @@ def _author(run: Record) -> str:
 
 def _portable(settings: Record) -> Record:
     """A folder that is handed on should not tell where files lay on this machine."""
-    portable = {name: value for name, value in settings.items() if name != "sandbox"}
+    portable = {
+        name: value for name, value in settings.items() if name not in ("sandbox", "cluster")
+    }
     for name in ("train", "holdout", "start", "seed_operators"):
         portable[name] = [Path(path).name for path in settings[name]]
     portable["references"] = settings["references"] and Path(settings["references"]).name

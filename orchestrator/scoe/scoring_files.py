@@ -1,17 +1,18 @@
 """Scores a user's operator files in the sandbox. They are read here, and never run."""
 
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import igdoe
-from coeval.docker_evaluator import DockerEvaluator
 from coeval.errors import DockerUnavailableError
 from coeval.runs import Evaluation, OnRun, RunResult, RunSpec, Verdict
 from coeval.scoring import arpd, rpd
 from igdoe.doe import MANIFEST, Member, read_doe
 from igdoe.errors import InputError
 from igdoe.search.settings import SearchSettings
+from scoe.evaluators import open_sandbox
 from scoe.evolution import cases
 from scoe.evolution.references import Reference, fix_references, given_references
 from scoe.files import read_text
@@ -72,10 +73,10 @@ def score(
     instances = list({spec.instance.digest: spec.instance for spec in specs}.values())
     references = given_references(instances, settings.references)
     try:
-        evaluator = DockerEvaluator(settings.sandbox, notify)
+        evaluator = open_sandbox(settings, notify)
     except DockerUnavailableError as error:
         raise InputError(f"operators from files can run only in Docker: {error}") from None
-    with evaluator:
+    with closing(evaluator):
         evaluation = evaluator.evaluate([member.source for member in members], specs, on_run)
         if evaluation.verdict == Verdict.OK:
             references = fix_references(instances, settings.references, evaluator)

@@ -6,7 +6,7 @@ import typer
 
 from coeval.errors import SandboxError
 from igdoe.errors import InputError
-from scoe.cli import bench, doctor, evaluate, evolve, pages, queries
+from scoe.cli import bench, doctor, evaluate, evolve, pages, queries, releases, worker, schedule
 from scoe.cli.output import notify
 from scoe.errors import RunFailedError, StoreError
 
@@ -19,6 +19,10 @@ app = typer.Typer(
 )
 app.command()(evolve.evolve)
 app.command()(evaluate.evaluate)
+app.command()(releases.promote)
+app.command()(releases.releases)
+app.command()(releases.rollback)
+app.command()(worker.worker)
 app.command()(doctor.doctor)
 app.command()(bench.bench)
 app.command()(queries.runs)
@@ -27,6 +31,7 @@ app.command()(queries.show)
 app.command()(queries.lineage)
 app.command()(queries.diff)
 app.command()(queries.export)
+app.command()(schedule.schedule)
 app.command()(pages.serve)
 app.command()(pages.report)
 

@@ -85,6 +85,25 @@ class BudgetSettings(_Section):
     cost: float | None = Field(default=None, gt=0)
 
 
+class GateSettings(_Section):
+    """How much evidence a promotion gathers, and what its image holds."""
+
+    runs: int = Field(default=10, ge=2, le=1000)
+    time_factor: float = Field(default=0.1, gt=0, le=1000)
+    tolerance: float = Field(default=0.05, ge=0, le=100)
+    """The most ARPD points that a challenger may lose under `auto`, even within the noise."""
+    avx2: bool = True
+    """False leaves the image with generic kernels for every CPU but the builder's."""
+
+
+class ClusterSettings(_Section):
+    """Scoring on the workers of a Dask scheduler."""
+
+    scheduler: str | None = Field(default=None, pattern=r"^((tcp|tls)://)?\S+:\d{1,5}$")
+    standard_speed: float = Field(default=5000, gt=0)
+    """Time limits are meant for a core that makes this many calibration iterations a second."""
+
+
 class Settings(_Section):
     preset: str = "demo"
     variant: str = "scoe"
@@ -99,6 +118,8 @@ class Settings(_Section):
     evolution: EvolutionSettings = EvolutionSettings()
     evaluation: EvaluationSettings = EvaluationSettings()
     budget: BudgetSettings = BudgetSettings()
+    gate: GateSettings = GateSettings()
+    cluster: ClusterSettings = ClusterSettings()
     model: ModelSettings = ModelSettings()
     sandbox: SandboxSettings = Field(default_factory=SandboxSettings)
 

@@ -67,7 +67,7 @@ def build(
     files: Files,
     arguments: Mapping[str, str],
     *,
-    labels: Mapping[str, str] | None = None,
+    memory: int | None = None,
     network: bool = False,
 ) -> None:
     """The bases that `dockerfile` names must be present, or Docker would try to pull them."""
@@ -83,7 +83,7 @@ def build(
             custom_context=True,
             tag=tag,
             buildargs=dict(arguments),
-            labels=dict(labels or {}),
+            container_limits={"memory": memory, "memswap": memory} if memory else None,
             network_mode=None if network else "none",
             use_config_proxy=network,
             rm=True,

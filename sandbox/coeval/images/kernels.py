@@ -20,16 +20,22 @@ from igdoe.search.engine import warm_up; warm_up(); shutil.rmtree('/tmp/source')
 """
 
 
-def kernel_image(daemon: Daemon, base: str, notify: Notify) -> str:
+def kernel_image(daemon: Daemon, base: str, notify: Notify, features: str | None = None) -> str:
     """`base` with a filled cache, and without the solver's source.
 
+    The code is for the daemon's own CPU or, given LLVM's `features`, for any CPU that has them.
     The solver keys that cache by source and CPU, so a layer above can never use stale code.
     """
     compiled = package_files(SOLVER, ("kernels/**/*", "operators/**/*"))
-    tag = content_tag("scoe-kernels", _COMPILE, base, compiled)
+    dockerfile = _COMPILE
+    if features is not None:
+        portable = f'ENV NUMBA_CPU_NAME=generic NUMBA_CPU_FEATURES="{features}" '
+        dockerfile = _COMPILE.replace("ENV ", portable)
+    tag = content_tag("scoe-kernels", dockerfile, base, compiled)
 
     def compile_kernels() -> None:
-        notify("Compiling the solver's kernels into the image, once; this takes about a minute.")
-        build(daemon, tag, _COMPILE, package_files(SOLVER, SEARCH_CODE), {"BASE": base})
+        kind = "the solver's" if features is None else "portable"
+        notify(f"Compiling {kind} kernels into an image, once; this takes about a minute.")
+        build(daemon, tag, dockerfile, package_files(SOLVER, SEARCH_CODE), {"BASE": base})
 
     return ensure(daemon, tag, compile_kernels, notify)

@@ -1,0 +1,1 @@
+"""Evaluation on many hosts: Dask workers, each with a Docker daemon of its own."""
