@@ -31,6 +31,7 @@ SMALL = {
     "evolution.population": 2,
     "evolution.generations": 1,
     "evolution.elites": 2,
+    "evolution.smoke_run": False,
     "evaluation.subset": 4,
     "evaluation.subset_runs": 2,
     "evaluation.training_runs": 1,

@@ -2,62 +2,52 @@
 
 import signal
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+from scoe.cli import options
+from scoe.cli.options import option
 from scoe.cli.output import ConfigOption, JsonFlag, print_json
-
-
-def _option(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text)
 
 
 def evolve(
     preset: Annotated[
-        str | None, _option("--preset", "NAME", "demo (the default), nightly or paper.")
+        str | None, option("--preset", "NAME", "demo (the default), nightly or paper.")
     ] = None,
     variant: Annotated[
         str | None,
-        _option(
+        option(
             "--variant",
             "NAME",
             "scoe (the default), ig-reevo, one-shot, no-state, scored-alone or best-of-n.",
         ),
     ] = None,
     config: ConfigOption = None,
-    train: Annotated[
-        list[str] | None, _option("--train", "PATH", "A file, folder or built-in name. Repeatable.")
-    ] = None,
-    holdout: Annotated[
-        list[str] | None, _option("--holdout", "PATH", "Instances for the last comparison with IG.")
-    ] = None,
+    train: options.Train = None,
+    holdout: options.Holdout = None,
     references: Annotated[
-        Path | None, _option("--references", "CSV", "Makespans of instances with no best known.")
+        Path | None, option("--references", "CSV", "Makespans of instances with no best known.")
     ] = None,
     start: Annotated[
-        list[Path] | None, _option("--start", "PATH", "A DOE folder or operator file to extend.")
+        list[Path] | None, option("--start", "PATH", "A DOE folder or operator file to extend.")
     ] = None,
     seed_operator: Annotated[
         list[Path] | None,
-        _option("--seed-operator", "PATH", "A DOE folder or operator file to breed from."),
+        option("--seed-operator", "PATH", "A DOE folder or operator file to breed from."),
     ] = None,
-    seed: Annotated[int | None, _option("--seed", "N", "Seeds every random choice.")] = None,
-    llm: Annotated[
-        str | None, _option("--llm", "NAME", "offline (the default), openai or relay.")
-    ] = None,
-    model: Annotated[str | None, _option("--model", "NAME", "The model to ask.")] = None,
-    iterations: Annotated[
-        int | None, _option("--iterations", "N", "End solver runs by count: results then repeat.")
-    ] = None,
+    seed: Annotated[int | None, option("--seed", "N", "Seeds every random choice.")] = None,
+    llm: options.Llm = None,
+    model: options.Model = None,
+    iterations: options.Iterations = None,
     max_operators: Annotated[
-        int | None, _option("--max-operators", "N", "The largest ensemble.")
+        int | None, option("--max-operators", "N", "The largest ensemble.")
     ] = None,
-    max_hours: Annotated[float | None, _option("--max-hours", "H", "Cap the wall time.")] = None,
-    max_tokens: Annotated[int | None, _option("--max-tokens", "N", "Cap the tokens.")] = None,
-    max_cost: Annotated[float | None, _option("--max-cost", "SUM", "Cap the money.")] = None,
+    max_hours: options.MaxHours = None,
+    max_tokens: options.MaxTokens = None,
+    max_cost: options.MaxCost = None,
     resume: Annotated[
-        str | None, _option("--resume", "RUN", "Go on with a stored run, under its settings.")
+        str | None, option("--resume", "RUN", "Go on with a stored run, under its settings.")
     ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Estimate the cost, and run nothing.")
@@ -78,11 +68,8 @@ def evolve(
         "seed": seed,
         "llm": llm,
         "model": model,
-        "iterations": iterations,
         "evolution.max_operators": max_operators,
-        "budget.hours": max_hours,
-        "budget.tokens": max_tokens,
-        "budget.cost": max_cost,
+        **options.limits(iterations, max_hours, max_tokens, max_cost),
     }
     if dry_run and resume is not None:
         raise typer.BadParameter("--dry-run estimates a new run, so it cannot go with --resume")

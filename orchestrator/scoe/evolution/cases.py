@@ -13,7 +13,8 @@ from scoe.evolution.seeds import derive_seed
 from scoe.settings import Settings
 from scoe.store.journal import Problem
 
-_SMOKE_SHAPES = ((2, 3), (3, 4), (5, 7), (7, 2), (17, 9), (33, 5))
+_SMOKE_SHAPES = ((2, 3, 1), (3, 4, 1), (5, 7, 0), (7, 2, 2), (17, 9, 0), (33, 5, 1))
+"""Jobs, machines, and a seed whose lower bound is out of reach, or no operator would be called."""
 _SMOKE_CALLS = 8
 _SHORTEST_RUN = 0.005
 
@@ -74,8 +75,8 @@ def smoke_cases(members: int) -> Cases:
         algorithm="ig-doe", iterations=_SMOKE_CALLS * members, stagnation_limit=1
     )
     specs = []
-    for n_jobs, n_machines in _SMOKE_SHAPES:
-        random = Random(n_jobs)
+    for n_jobs, n_machines, seed in _SMOKE_SHAPES:
+        random = Random(seed)
         times = [max(0, int(random.random() * 34) - 4) for _ in range(n_jobs * n_machines)]
         table = np.reshape(times, (n_jobs, n_machines))
         specs.append(RunSpec(Instance(table, f"smoke-{n_jobs}x{n_machines}"), search))

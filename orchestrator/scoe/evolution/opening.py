@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from coeval.errors import DockerUnavailableError
 from coeval.runs import Evaluator
 from igdoe.errors import InputError
+from scoe.evaluators import open_sandbox
 from scoe.evolution.context import Reporter
 from scoe.evolution.inputs import Inputs
 from scoe.evolution.references import fix_references
@@ -47,6 +48,7 @@ def open_run(
     source: Inputs | str,
     reporter: Reporter,
     on_accepted: Callable[[], None] = lambda: None,
+    scheduled: bool = False,
 ) -> Iterator[OpenRun]:
     """A new run from its inputs, or a stored one by its id.
 
@@ -72,7 +74,7 @@ def open_run(
             )
         else:
             problems = _with_references(settings, source, evaluator, reporter)
-            run = Run(id=run_id, sandboxed=sandboxed, **stored)
+            run = Run(id=run_id, sandboxed=sandboxed, scheduled=scheduled, **stored)
             journal.begin(run, problems, _imported_operators(journal, source))
         reporter.say(f"Run {run_id}: operators by {model.name}, scored on {evaluator.cores} cores")
         if settings.model.backend == "relay":
@@ -90,11 +92,9 @@ def open_run(
 
 def open_evaluator(settings: Settings, model: Model, reporter: Reporter) -> tuple[Evaluator, bool]:
     """The evaluator, and whether it is a sandbox."""
-    from coeval.docker_evaluator import DockerEvaluator
-
     reporter.doing("Preparing the sandbox")
     try:
-        return DockerEvaluator(settings.sandbox, notify=reporter.say), True
+        return open_sandbox(settings, reporter.say), True
     except DockerUnavailableError as error:
         if not model.trusted or settings.start or settings.seed_operators:
             author = "operators from files" if model.trusted else "a model's code"

@@ -16,15 +16,15 @@ from scoe.evolution.opening import OpenRun
 def evolve_flow(run: OpenRun) -> None:
     @flow(name="scoe-evolve", flow_run_name="evolve-{run_id}", persist_result=False)
     def evolve(run_id: str) -> None:
-        conduct(run, _as_task)
+        conduct(run, as_task)
 
     evolve(run.journal.run_id)
 
 
-def _as_task(name: str, work: Callable[[], Result]) -> Result:
+def as_task(name: str, work: Callable[[], Result]) -> Result:
     results: list[Result] = []
 
-    @task(name="step", task_run_name=name, cache_policy=NO_CACHE, persist_result=False)
+    @task(name=name, task_run_name=name, cache_policy=NO_CACHE, persist_result=False)
     def step() -> None:
         results.append(work())
 

@@ -10,8 +10,10 @@ import socket
 import subprocess
 import sys
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Self
 
+from igdoe.errors import InputError
 from scoe.errors import PrefectError
 from scoe.home import state_folder
 
@@ -19,6 +21,7 @@ _QUIET = {
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
+    "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
     "PREFECT_SERVER_EPHEMERAL_ENABLED": "false",
     "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
     "PREFECT_LOGGING_HANDLERS_DEBUG_LEVEL": "CRITICAL",
@@ -34,21 +37,27 @@ class PrefectServer:
         self._process: subprocess.Popen[bytes] | None = None
         self._cleanup = ExitStack()
 
+    @property
+    def is_ours(self) -> bool:
+        return self._process is not None
+
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self._cleanup.close()
 
-    def start(self) -> None:
+    def start(self, lasting_port: int | None = None) -> None:
+        """With a port, the server also runs schedules and serves Prefect's UI there."""
         for name, value in _QUIET.items():
             os.environ.setdefault(name, value)
         if os.getenv("PREFECT_API_URL"):
             return
         os.environ.setdefault("PREFECT_HOME", str(state_folder("prefect")))
-        password = f"scoe:{secrets.token_urlsafe()}"
-        with socket.create_server(("127.0.0.1", 0)) as listener:
-            self._process = _spawn(listener, password)
+        lasting = lasting_port is not None
+        password = _lasting_password() if lasting else _new_password()
+        with _listen(lasting_port or 0) as listener:
+            self._process = _spawn(listener, password, lasting)
             port = listener.getsockname()[1]
         os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
         os.environ["PREFECT_API_AUTH_STRING"] = password
@@ -77,7 +86,32 @@ class PrefectServer:
             del os.environ[name]
 
 
-def _spawn(listener: socket.socket, password: str) -> subprocess.Popen[bytes]:
+def password_file() -> Path:
+    return state_folder("prefect") / "password"
+
+
+def _new_password() -> str:
+    return f"scoe:{secrets.token_urlsafe()}"
+
+
+def _lasting_password() -> str:
+    """Whoever can write to a Prefect server can make its runner run code, so it is never open."""
+    password = os.getenv("PREFECT_API_AUTH_STRING")
+    password_file().touch(0o600)
+    password = password or password_file().read_text().strip() or _new_password()
+    password_file().write_text(password + "\n")
+    return password
+
+
+def _listen(port: int) -> socket.socket:
+    try:
+        return socket.create_server(("127.0.0.1", port))
+    except OSError as error:
+        cause = os.strerror(error.errno or 0)
+        raise InputError(f"cannot serve Prefect on port {port}: {cause}; give --port") from None
+
+
+def _spawn(listener: socket.socket, password: str, lasting: bool) -> subprocess.Popen[bytes]:
     environment = {
         name: value
         for name, value in os.environ.items()
@@ -86,12 +120,15 @@ def _spawn(listener: socket.socket, password: str) -> subprocess.Popen[bytes]:
     environment |= {
         "PREFECT_SERVER_API_AUTH_STRING": password,
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
-        "PREFECT_SERVER_UI_ENABLED": "false",
+        "PREFECT_SERVER_UI_ENABLED": str(lasting),
+        "PREFECT_SERVER_UI_API_URL": "/api",
+        "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(state_folder("prefect") / "ui"),
         "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
     }
-    with open(_log_file(), "wb") as log:  # noqa: PTH123
+    command = [sys.executable, "-P", "-m", "scoe.flows.server_process", str(listener.fileno())]
+    with _log_file().open("wb") as log:
         return subprocess.Popen(
-            [sys.executable, "-P", "-m", "scoe.flows.server_process", str(listener.fileno())],
+            [*command, "--lasting"] if lasting else command,
             stdin=subprocess.PIPE,
             stdout=log,
             stderr=log,
@@ -101,8 +138,8 @@ def _spawn(listener: socket.socket, password: str) -> subprocess.Popen[bytes]:
         )
 
 
-def _log_file() -> str:
-    return str(state_folder("prefect") / "server.log")
+def _log_file() -> Path:
+    return state_folder("prefect") / "server.log"
 
 
 def _deliver_last_reports() -> None:

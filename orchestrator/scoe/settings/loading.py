@@ -23,16 +23,18 @@ Layer = dict[str, Any]
 _DEFAULT_FILE = Path("scoe.toml")
 _SHORTHANDS = {"llm": "model.backend", "model": "model.name", "base_image": "sandbox.base_image"}
 _PATH_LISTS = ("train", "holdout", "start", "seed_operators")
-_FREE_ON_RESUME = ("budget.", "sandbox.", "model.")
+_FREE_ON_RESUME = ("budget.", "sandbox.", "model.", "gate.", "cluster.scheduler")
 _FIXED_ON_RESUME = ("model.backend", "model.relay_folder")
 
 
-def load_settings(config: Path | None = None, flags: Mapping[str, Any] | None = None) -> Settings:
+def load_settings(
+    config: Path | None = None, flags: Mapping[str, Any] | None = None, default_preset: str = "demo"
+) -> Settings:
     """`flags` go by dotted name, such as "budget.hours". A flag that is None was not given."""
     if config is None and _DEFAULT_FILE.exists():
         config = _DEFAULT_FILE
     chosen = _merge(_from_file(config), _from_environment(), _from_flags(flags or {}))
-    preset = chosen.get("preset", "demo")
+    preset = chosen.setdefault("preset", default_preset)
     if not isinstance(preset, str) or preset not in PRESETS:
         raise InputError(f"unknown preset {preset!r}; choose from {', '.join(PRESETS)}")
     values = _merge(PRESETS[preset], chosen)

@@ -8,7 +8,7 @@ import zlib
 
 from tests.scoe.harness import FakeEvaluator, ScriptedModel, evolve, operator
 
-FLAGS = {"evolution.generations": 2, "seed": 5}
+FLAGS = {"evolution.smoke_run": True, "seed": 5}
 
 
 def script(request):

@@ -3,7 +3,7 @@
 import signal
 import subprocess
 import sys
-import time
+from functools import cache
 
 import pytest
 from sqlmodel import select
@@ -11,6 +11,7 @@ from sqlmodel import select
 from coeval.errors import SandboxError
 from igdoe.errors import InputError
 from scoe.errors import RunFailedError
+from scoe.evolution.clock import Clock
 from scoe.llm.model import ModelError
 from scoe.store.database import open_database
 from scoe.store.tables import ModelCall
@@ -34,6 +35,7 @@ def outcome(run_id):
     }
 
 
+@cache
 def unbroken():
     return outcome(evolve(FLAGS, model=ScriptedModel(script)))
 
@@ -110,13 +112,14 @@ def test_a_cap_on_money_ends_the_run():
     assert run["doe"]
 
 
-def test_a_cap_on_time_cuts_off_a_slow_evaluation_and_keeps_an_ensemble():
+def test_a_cap_on_time_cuts_off_a_slow_evaluation_and_keeps_an_ensemble(monkeypatch):
     def dawdle():
-        if len(evaluator.paid) > 70:
+        if len(evaluator.paid) > 50:
+            monkeypatch.setattr(Clock, "elapsed", 3601)
             assert evaluator.closed.wait(60)
 
-    evaluator, started = FakeEvaluator(on_run=dawdle), time.monotonic()
-    run, _ = stored(evolve({"budget.hours": 4 / 3600}, evaluator=evaluator))
+    evaluator = FakeEvaluator(on_run=dawdle)
+    run, _ = stored(evolve({"budget.hours": 1}, evaluator=evaluator))
     assert (run["status"], run["reason"]) == ("completed", "it reached its cap on time")
-    assert 0 < run["spent"]["wall_seconds"] <= time.monotonic() - started
+    assert run["spent"]["wall_seconds"] == 3601
     assert run["doe"]

@@ -5,6 +5,9 @@ from statistics import fmean
 
 import pytest
 
+from coeval.local import LocalEvaluator
+from igdoe.operators.source import CLASSICAL_SOURCE
+from scoe.evolution.cases import smoke_cases
 from scoe.evolution.racing import race
 from scoe.evolution.statistics import paired_gain
 from tests.scoe.harness import FakeEvaluator, ScriptedModel, evolve, operator, stored
@@ -34,7 +37,9 @@ def test_a_failure_costs_a_smoke_run_and_gets_one_repair_with_its_error():
         "s1/g0/initial/2": "```python\ndef destroy(sequence, times:\n```",
     }
     model, evaluator = ScriptedModel(lambda ask: replies.get(ask.key)), FakeEvaluator()
-    _, operators = stored(evolve(ONE_STAGE, model=model, evaluator=evaluator))
+    _, operators = stored(
+        evolve(ONE_STAGE | {"evolution.smoke_run": True}, model=model, evaluator=evaluator)
+    )
     assert [spec.instance.name[:5] for spec in runs_of(evaluator, "ValueError")] == ["smoke"]
     first, second = model.prompts("repair")
     assert "boom" in first
@@ -43,6 +48,12 @@ def test_a_failure_costs_a_smoke_run_and_gets_one_repair_with_its_error():
     invalid = {each["id"] for each in operators.values() if each["verdict"] != "ok"}
     bred = [each for each in operators.values() if each["method"] != "repair"]
     assert invalid.isdisjoint(parent for each in bred for parent in each["parents"])
+
+
+def test_the_solver_calls_every_member_on_every_smoke_instance():
+    evaluation = LocalEvaluator().evaluate([CLASSICAL_SOURCE] * 3, smoke_cases(3).specs)
+    assert len(evaluation.runs) == 6
+    assert all(stats.calls for run in evaluation.runs for stats in run.operators)
 
 
 def test_generations_with_no_valid_child_carry_on():
@@ -79,7 +90,7 @@ def test_a_lucky_winner_is_retested_and_does_not_become_the_elite():
 def test_a_clear_loser_stops_early_on_the_seeds_that_all_share():
     evaluator = FakeEvaluator(lambda sources, spec: 30 if "77" in str(sources) else 1)
     replies = {"s1/g0/initial/1": operator(77), "s1/g0/initial/2": operator(66)}
-    flags = ONE_STAGE | {"evaluation.subset_runs": 8, "evolution.smoke_run": False}
+    flags = ONE_STAGE | {"evaluation.subset_runs": 8}
     evolve(flags, model=ScriptedModel(lambda ask: replies.get(ask.key)), evaluator=evaluator)
     assert len(runs_of(evaluator, "77")) == 4
     assert runs_of(evaluator, "77") == runs_of(evaluator, "66")[:4]
