@@ -74,6 +74,11 @@ def test_our_own_files_are_valid(table, suffix):
     )
 
 
+def test_brackets_that_belong_to_a_name_stay():
+    instance = igdoe.Instance([[1], [2]], job_names=["Cap (red)", "Cap"])
+    assert verdict("Cap, Cap (red)", instance).schedule.sequence == (1, 0)
+
+
 def moved(job, machine, start_by, end_by):
     def change(own_job, own_machine, start, end):
         hit = own_job.startswith(job) and own_machine == machine

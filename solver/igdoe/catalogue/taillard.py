@@ -4,6 +4,7 @@ E. Taillard (1993), Benchmarks for basic scheduling problems, EJOR 64(2), 278-28
 """
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -69,6 +70,12 @@ def taillard_number(name: str) -> int | None:
     """51 for "ta051" or "ta51"; None for a name of another form."""
     match = re.fullmatch(r"tai?([0-9]{1,4})", name, re.IGNORECASE)
     return int(match[1]) if match else None
+
+
+def taillard_name(header: Sequence[int]) -> str:
+    """The usual name for a size and a seed, as Taillard's files state them. Else nothing."""
+    key = tuple(header[:3])
+    return f"ta{_INSTANCES.index(key) + 1:03}" if key in _INSTANCES else ""
 
 
 def taillard(number: int) -> Instance:

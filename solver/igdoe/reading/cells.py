@@ -8,7 +8,13 @@ from numbers import Integral, Real
 from typing import NamedTuple
 
 SKIPPED = frozenset({"", "-", "--", "---", "–", "—", "−", "\u2010", "\u2011", "\uff0d"})
-SECONDS = {"ms": Decimal("0.001"), "s": 1, "min": 60, "h": 3600, "d": 86400}
+SECONDS: dict[str, Decimal | int] = {
+    "ms": Decimal("0.001"),
+    "s": 1,
+    "min": 60,
+    "h": 3600,
+    "d": 86400,
+}
 CLOCK = "clock"
 
 _SPELLINGS = {

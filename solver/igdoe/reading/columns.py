@@ -1,6 +1,7 @@
 """Which columns of a wide table are machines, and which one names the jobs."""
 
 import math
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -30,13 +31,15 @@ def choose_columns(table: Table, options: ReadOptions, kind: str) -> tuple[list[
         if (heading or at in used) and at != names and at not in machines
     ]
     if left:
-        table.notes.append(f"ignored, as no machine's times: {kind} {listing(left, 12)}")
+        table.notes.append(
+            f"ignored {kind} {listing(left, 12)}; --machines says which are machines"
+        )
     return machines, names
 
 
 def _machines(table: Table, free: list[int], kind: str) -> list[int]:
     header = table.header
-    numbered = [at for at in free if vocabulary.machine_number(header[at]) is not None]
+    numbered = [at for at in free if _is_numbered(header[at])]
     unknown = [at for at in free if at in numbered or not _names_no_machine(header[at])]
     found = [at for at in unknown if at in numbered or table.holds_times(at)]
     # Text with numbers in it, among the machines, is a mistake to report and not a remark.
@@ -61,10 +64,11 @@ def _machines(table: Table, free: list[int], kind: str) -> list[int]:
         )
     if len(found) > 2 and found[-1] not in numbered:
         parts = [[row[at] for row in table.body[:30]] for at in found]
-        if len(table.body) > 2 and is_sum(parts[-1], parts[:-1]):
+        if len(table.body) > 3 and is_sum(parts[-1], parts[:-1]):
             table.notes.append(f"{kind} {table.title(found.pop())} is the sum of the others")
     if len(numbered) > max(2, len(found) / 2):
         odd = [at for at in found if not numbered[0] <= at <= numbered[-1]]
+        odd = [at for at in odd if not vocabulary.is_process(header[at])]
         if odd:
             found = [at for at in found if at not in odd]
             table.notes.append(
@@ -72,6 +76,12 @@ def _machines(table: Table, free: list[int], kind: str) -> list[int]:
                 "is left out; if it is one, list them all with --machines"
             )
     return _in_route_order(table, found)
+
+
+def _is_numbered(heading: str) -> bool:
+    return vocabulary.machine_number(heading) is not None or bool(
+        re.fullmatch(r"[pt]_?\d+", heading)
+    )
 
 
 def _names_jobs(heading: str) -> bool:
@@ -104,16 +114,24 @@ def _is_id(table: Table, at: int, others: list[int]) -> bool:
         return False
     numbers, count = list(map(int, cells)), len(cells)
     steps = {after - before for before, after in pairwise(numbers)}
-    if steps == {1} and count >= (3 if numbers[0] <= 1 else 4):
+    if steps == {1} and count >= 3 and not 1 < numbers[0] < 100:
         return True
     if count >= 6 and (len(steps) == 1 or max(numbers) - min(numbers) == count - 1):
         return True
     if count >= 10 and min(steps) > 0 and numbers[0] <= 1 and numbers[-1] <= 1.3 * count:
         return True  # Numbered, and then some rows were deleted.
-    if len(set(map(len, cells))) > 1 or len(cells[0]) < 3 or count < 3:
-        return False
     times = [_amount(row[other]) for row in sample(table.body, 20) for other in others]
-    return cells[0].startswith("0") or min(numbers) > max(999, 10 * max(times))
+    rising = count >= 3 and min(steps) > 0
+    if count >= 3 and len(set(map(len, cells))) == 1 and len(cells[0]) >= 3:
+        least = 3 * max(times) if rising and count > 3 else max(999, 10 * max(times))
+        if cells[0].startswith("0") or min(numbers) > least:
+            return True
+    if rising and count >= 7:
+        table.notes.append(
+            f"column {table.title(at)} counts as a machine, though its numbers rise as ids would; "
+            f"if they are ids, give --machines {at + 2}-{others[-1] + 1}"
+        )
+    return False
 
 
 def _mostly_counts_from(first: int, cells: Row) -> bool:

@@ -50,6 +50,19 @@ def long_roles(table: Table, options: ReadOptions) -> Roles | None:
     machines = headed(vocabulary.is_machine_heading) or sorted(steps, key=table.holds_times)
     jobs = headed(vocabulary.is_job_heading) or headed(vocabulary.is_id_heading)
     times = [at for at in headed(vocabulary.is_time_heading) if at not in machines + steps]
+    if (
+        jobs
+        and machines
+        and not times
+        and machines[0] not in steps
+        and max(map(variety, jobs)) < len(top)
+    ):
+        # Jobs repeat beside a column of machines, so the time is whatever number is left.
+        known = jobs + machines + steps + headed(vocabulary.is_id_heading)
+        times = [at for at in free if at not in known and table.holds_times(at)]
+        times = [at for at in times if not vocabulary.is_attribute(table.header[at])] or [
+            at for at in times if table.header[at].casefold() == "value"
+        ]
     if not (jobs and machines and times):
         spare = [at for at in free if not vocabulary.is_attribute(table.header[at])]
         return _roles_by_content(table, spare, steps)
@@ -61,7 +74,9 @@ def long_roles(table: Table, options: ReadOptions) -> Roles | None:
         )
     machine = max(machines, key=variety) if machines[0] not in steps else machines[0]
     step = next((at for at in steps if table.holds_times(at)), None)
-    return Roles(max(jobs, key=variety), machine, times[0], step, units[0] if units else None)
+    # Of "order" and "part", the job is the one that has each machine once.
+    job = max(jobs, key=lambda at: (len({(row[at], row[machine]) for row in top}), -variety(at)))
+    return Roles(job, machine, times[0], step, units[0] if units else None)
 
 
 def _roles_by_content(table: Table, spare: list[int], steps: list[int]) -> Roles | None:
@@ -85,7 +100,8 @@ def _roles_by_content(table: Table, spare: list[int], steps: list[int]) -> Roles
             and pairs >= (0.9 if named else 1) * len(top)
             and table.holds_times(time)
         ):
-            if _is_about_machines(table, job) or vocabulary.is_job_heading(table.header[machine]):
+            about_jobs = [vocabulary.is_job_heading(table.header[at]) for at in (job, machine)]
+            if _is_about_machines(table, job) or about_jobs == [False, True]:
                 job, machine = machine, job
             return Roles(job, machine, time, step)
     return None

@@ -59,7 +59,7 @@ def _labels(text: str, instance: Instance) -> Row:
                 parts.append(label)
                 continue
             pieces = re.split(separator, label, maxsplit=MAX_CELLS)
-            parts += (x if x.casefold() in known else x.strip(" \"'[]()") for x in pieces)
+            parts += (_unwrapped(piece, known) for piece in pieces)
             check_count(len(parts), MAX_CELLS, "values")
         labels = filled(parts)
         if 2 * sum(is_count(x) or x.casefold() in known for x in labels) > len(labels):
@@ -69,6 +69,12 @@ def _labels(text: str, instance: Instance) -> Row:
             ):
                 break
     return labels
+
+
+def _unwrapped(piece: str, known: set[str]) -> str:
+    """Without the brackets and quotes of a printed list, unless they belong to the name."""
+    forms = [piece.strip(wrapping) for wrapping in (" ", " \"'", " \"'[]", " \"'[]()")]
+    return next((form for form in forms if form.casefold() in known), forms[-1])
 
 
 def _from_labels(labels: Row, instance: Instance) -> Plan:

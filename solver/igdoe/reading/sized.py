@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from igdoe.catalogue.taillard import taillard_name
 from igdoe.errors import InputError
 from igdoe.instance import Instance
 from igdoe.limits import check_shape
@@ -14,7 +15,7 @@ from igdoe.reading.grid import Entry, Grid, Row, filled, row_text
 from igdoe.reading.options import ReadOptions
 from igdoe.reading.scaling import to_ticks
 from igdoe.reading.tabular import read_grid
-from igdoe.reading.vocabulary import unit_in
+from igdoe.reading.vocabulary import machine_number, unit_in
 from igdoe.text import counted, listing, quote
 
 _DEEPEST_SIZE = 200
@@ -41,7 +42,8 @@ def sized_entries(grid: Grid, name: str, options: ReadOptions) -> list[Entry]:
     while at < len(rows):
         block, stop = _block(grid, at)
         titles = [re.fullmatch(r"(?i)instance:? (\S+)", row_text(row)) for row in prose]
-        names.append(next((title[1] for title in reversed(titles) if title), ""))
+        usual = taillard_name(_counts(rows[at]))
+        names.append(next((title[1] for title in reversed(titles) if title), usual))
         blocks.append(block)
         at = next((at for at in range(stop, len(rows)) if _counts(rows[at])), len(rows))
         prose = rows[stop:at]
@@ -86,9 +88,10 @@ def _starts_with_size(grid: Grid, at: int, options: ReadOptions) -> bool:
         return True
     below = [len(filled(row)) for row in rows[at + taken : at + taken + 50]]
     own, left = len(row_text(rows[at]).split()), len(rows) - at - taken
-    if below and len(filled(above)) == len(above) == len(rows[at + taken]) == len(rows[at]):
-        return False  # A header is above it, so it is a table's first row.
     fits = bool(below) and (left, below[-1]) in ((n, m), (m, n), (n, 2 * m))
+    if below and len(filled(above)) == len(above) == len(rows[at + taken]) == len(rows[at]):
+        # Either a header is above it, and it is a table's first row, or a title of as many words.
+        return fits and grid.separator == " " and machine_number(above[0]) is None
     if own > 2:
         return fits and own != below[-1]
     if below and set(below) == {own}:

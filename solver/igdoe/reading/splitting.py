@@ -32,12 +32,16 @@ def split_text(text: str) -> Grid:
     elif len(text) > 2 * MAX_CELLS and len(text.split(maxsplit=MAX_CELLS)) > MAX_CELLS:
         raise LimitError(f"the cells are past the limit of {MAX_CELLS:,}")
     grid = Grid([], [], separator=separator)
+    if separator == " " and ";" in text:
+        text = re.sub("(?m)^;", "#", text)
+        lines = text.split("\n")
     if any(mark in text for mark in ("#", "%", "`", "//", "---", "===", "+++", "___", "***")):
         _blank_comments(lines, grid)
     if separator == " ":
         _split_at_spaces(lines, grid)
     else:
         _split_delimited(lines, grid)
+        _split_off_labels(grid)
     return grid
 
 
@@ -129,6 +133,19 @@ def _split_delimited(lines: list[str], grid: Grid) -> None:
             start = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"row {start}: {error}; is a quotation mark left open?") from None
+
+
+def _split_off_labels(grid: Grid) -> None:
+    """In "M1: 54, 83" the first cell holds a name and a time."""
+
+    def parts(row: Row) -> Row:
+        match = _LABEL.match(row[0])
+        return [match[1].strip(), match[2].strip()] if match and is_time(match[2].strip()) else []
+
+    judged = sample(grid.rows, 20)
+    if 2 * sum(bool(parts(row)) and len(row) > 1 for row in judged) > len(judged):
+        for row in grid.rows:
+            row[:1] = parts(row) or row[:1]
 
 
 def _split_at_spaces(lines: list[str], grid: Grid) -> None:

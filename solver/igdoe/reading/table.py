@@ -93,6 +93,8 @@ def _body(
     rows, stop = grid.rows, len(grid.rows)
     while stop > start + 1 and _is_footer(rows[stop - 1], rows[start], profile):
         stop -= 1
+    if stop - start > 2 and _stands_apart(grid, stop - 1):
+        stop -= 1
     lead = range(min(3, profile.columns[-1]))
     labels = {row[at] for at in lead for row in rows[start:stop] if at < len(row)}
     totals = set(filter(vocabulary.is_total, filter(vocabulary.may_be_total, labels)))
@@ -116,6 +118,15 @@ def _body(
     if not body:
         raise InputError("no processing times were found: there is a header, but no row below it")
     return body, lines
+
+
+def _stands_apart(grid: Grid, last: int) -> bool:
+    """Such as "Shift length, 480" below a blank line."""
+    row, above = filled(grid.rows[last]), filled(grid.rows[last - 1])
+    before, previous, own = grid.lines[last - 2 : last + 1]
+    spaced = own - previous > 1 == previous - before
+    alike = is_time(row[0]) or vocabulary.stem(row[0]) == vocabulary.stem(above[0])
+    return spaced and not alike and len(row) <= len(above) / 2
 
 
 def _is_caption(row: Row, typical: Row, profile: Profile) -> bool:

@@ -23,45 +23,51 @@ def _set(text: str) -> frozenset[str]:
 
 _ID = _set("id no nr num number nummer numero code name nom nombre nome nazwa index idx key n ref")
 _JOB = _set(
-    """job jobs jobid jobname order orders orderid workorder wo part parts item items product
-    products task tasks lot batch sku article material piece auftrag aufträge auftragsnummer
-    auftragsnr fertigungsauftrag aufnr teil artikel produkt zadanie zadania zlecenie trabajo tarea
-    pedido orden producto pieza tâche travail commande produit ordre tarefa ordem produto lavoro
-    ordine commessa prodotto iş pekerjaan заказ работа деталь задание 工件 订单 作业 产品 ジョブ
-    작업"""
+    """job jobs jobid jobname order orders orderid workorder wo part parts item items
+    product products task tasks lot batch sku article material piece auftrag aufträge
+    auftragsnummer auftragsnr fertigungsauftrag aufnr teil artikel produkt zadanie zadania
+    zlecenie trabajo tarea pedido orden producto pieza tâche travail commande produit ordre
+    tarefa ordem produto lavoro ordine commessa prodotto iş pekerjaan заказ работа деталь
+    задание 工件 订单 作业 产品 ジョブ 작업"""
 )
 _MACHINE = _set(
-    """machine machines machineid mach mc station stations workstation workcenter workcentre center
-    centre resource equipment maschine maschinen arbeitsplatz arbpl anlage máquina máquinas maszyna
-    macchina poste makine mesin станок машина 机器 设备 機械 기계"""
+    """machine machines machineid mach mc station stations workstation workcenter workcentre
+    center centre resource equipment maschine maschinen arbeitsplatz arbpl anlage máquina
+    máquinas maszyna macchina poste makine mesin станок машина 机器 设备 機械 기계"""
 )
 _STEP = _set(
-    """step steps operation operations op opno stage stages seq sequence process routing vorgang
-    arbeitsgang schritt vornr operación operacja etapa étape fase операция 工序"""
+    """step steps operation operations op opno stage stages seq sequence process routing
+    vorgang arbeitsgang schritt vornr operación operacja etapa étape fase операция 工序"""
 )
 _TIME = _set(
-    """time times duration durations processing proc runtime run processingtime pt p t dauer zeit
-    bearbeitungszeit czas tiempo duración durée temps tempo durata duração süre waktu время
-    длительность 时间 加工时间 時間 시간"""
+    """time times duration durations processing proc runtime run cycle processingtime pt p t
+    dauer zeit bearbeitungszeit czas tiempo duración durée temps tempo durata duração süre
+    waktu время длительность 时间 加工时间 時間 시간"""
 )
 _TOTAL = _set(
-    """total totals sum sums subtotal summe gesamt gesamtzeit gesamtsumme zwischensumme insgesamt
-    suma razem somme totaux totale totaal soma toplam jumlah итого всего сумма 合计 总计 合計
-    합계"""
+    """total totals sum sums subtotal summe gesamt gesamtzeit gesamtsumme zwischensumme
+    insgesamt suma razem somme totaux totale totaal soma toplam jumlah итого всего сумма 合计
+    总计 合計 합계"""
 )
-_STATISTIC = _set("average avg mean median min max minimum maximum count makespan mittelwert load")
-_FILLER = _set("grand all per of in the each work overall unnamed")
+_STATISTIC = _set(
+    "average avg mean median min max minimum maximum count makespan mittelwert capacity workload"
+)
+_PROCESS = _set("pack paint assembly inspection test qc finish oven wash dry polish weld montage")
+_FILLER = _set("on grand all per of in the each work overall unnamed")
 _ATTRIBUTE = _set(
-    """due duedate duedates deadline date dates release ready arrival priority prio weight weights
-    qty quantity amount size customer client cost costs price value revenue profit penalty
-    tardiness note notes comment comments remark remarks description status family type category
-    group week year setup start end finish position pos rank row line demand pcs termin liefertermin
-    fällig fälligkeit datum frist priorität gewicht menge anzahl stück stückzahl losgröße kunde
-    bemerkung rüstzeit fecha prioridad cantidad cliente peso échéance délai priorité quantité
-    poids prazo prioridade quantidade scadenza priorità quantità priorytet ilość waga lp срок
-    приоритет количество 交期 交货期 数量 优先级"""
+    """due duedate duedates deadline date dates release ready arrival priority prio weight
+    weights qty quantity amount size customer client cost costs price value revenue profit
+    penalty tardiness note notes comment comments remark remarks description status family
+    type category group week year setup start end position pos rank row line demand pcs
+    termin liefertermin fällig fälligkeit datum frist priorität gewicht menge anzahl stück
+    stückzahl losgröße kunde bemerkung rüstzeit fecha prioridad cantidad cliente peso
+    échéance délai priorité quantité poids prazo prioridade quantidade scadenza priorità
+    quantità priorytet ilość waga lp срок приоритет количество 交期 交货期 数量 优先级"""
 )
-_QUALIFIER = _set("delivery promised planned earliest latest by day days at kg eur usd unit units")
+_QUALIFIER = _set(
+    """finish centre center delivery promised planned earliest latest by day days at kg eur
+    usd unit units"""
+)
 _NEUTRAL = _ID | _JOB | _TIME | _FILLER | _QUALIFIER | frozenset(UNITS)
 _MACHINE_STEMS = _MACHINE | _STEP | _set("m ws wc")
 _JOB_STEMS = _JOB | _set("j")
@@ -105,6 +111,14 @@ def is_attribute(label: str) -> bool:
 
 def is_total(label: str) -> bool:
     return label in ("Σ", "∑") or _means(label, _TOTAL, _NEUTRAL | _MACHINE | _STATISTIC)
+
+
+def mentions_total(label: str) -> bool:
+    return not _TOTAL.isdisjoint(words(label))
+
+
+def is_process(label: str) -> bool:
+    return any(word in _PROCESS or word.endswith("ing") for word in words(label))
 
 
 def is_statistic(label: str) -> bool:

@@ -7,7 +7,7 @@ from igdoe.limits import MAX_JOBS, MAX_MACHINES, check_count, check_shape
 from igdoe.reading import vocabulary
 from igdoe.reading.cells import parse_time
 from igdoe.reading.columns import choose_columns, is_sum
-from igdoe.reading.grid import filled, sample
+from igdoe.reading.grid import filled
 from igdoe.reading.names import unique_names
 from igdoe.reading.options import ReadOptions
 from igdoe.reading.scaling import to_ticks
@@ -81,18 +81,23 @@ def _check_size(n_rows: int, n_columns: int, turned: bool) -> None:
 
 
 def _rows_by_labels(table: Table) -> str | None:
-    def mostly(number: Callable[[str], int | None], labels: Sequence[str]) -> bool:
-        labels = sample(labels, 30)
-        return 2 * sum(number(label) is not None for label in labels) > len(labels)
+    def weight(number: Callable[[str], int | None], labels: Sequence[str]) -> int:
+        """M1, M2, M3 outweigh the corner's word. M8, M12, M5 may be bolts, and do not."""
+        numbers = [found for found in map(number, labels[:30]) if found is not None]
+        if 2 * len(numbers) <= len(labels[:30]):
+            return 0
+        return 4 if numbers[:3] in ([0, 1], [1, 2], [0, 1, 2], [1, 2, 3]) else 2
 
     first = _first_column(table)
     down, across = table.column(first), filled(table.header[first + 1 :])
     corners = filter(None, map(vocabulary.corner_says, table.header[first : first + 2]))
     votes = {"jobs": 3, "machines": -3, None: 0}[next(corners, None)]
-    votes += 2 * (mostly(vocabulary.job_number, down) + mostly(vocabulary.machine_number, across))
-    votes -= 2 * (mostly(vocabulary.machine_number, down) + mostly(vocabulary.job_number, across))
+    votes += weight(vocabulary.job_number, down) + weight(vocabulary.machine_number, across)
+    votes -= weight(vocabulary.machine_number, down) + weight(vocabulary.job_number, across)
     if votes == 0 and any(map(vocabulary.is_job_heading, table.header[:_SPARE_COLUMNS])):
         return "jobs"
+    if abs(votes) == 1:
+        table.notes.append("the labels disagree on what the rows are; --rows settles it")
     return None if votes == 0 else "jobs" if votes > 0 else "machines"
 
 
@@ -114,14 +119,15 @@ def _turned(table: Table) -> Table:
     )
     labels = table.column(first) if labelled else [""] * len(table.body)
     columns = list(zip(header, *table.body, strict=True))
-    jobs, left = [], []
+    jobs: list[int] = []
+    left: list[int] = []
     for at in range(first + labelled, len(header)):
         remark = vocabulary.is_attribute(header[at]) or vocabulary.is_machine_heading(header[at])
         if any(columns[at]):
             (left if remark else jobs).append(at)
     if not jobs:
         jobs, left = left, []
-    table.notes += [f"ignored, as no job's times: column {table.title(at)}" for at in left]
+    table.notes += [f"ignored column {table.title(at)}, which is no job" for at in left]
     units = [vocabulary.unit_in(label) or table.units[-1] for label in labels]
     body = [list(columns[at]) for at in jobs]
     numbers = [at + 1 for at in jobs]
@@ -131,8 +137,12 @@ def _turned(table: Table) -> Table:
 
 def _drop_unlabelled_total(table: Table, machines: list[int], names: int | None, kind: str) -> None:
     body = table.body
-    unnamed = names is not None and not body[-1][names]
-    if len(body) < (3 if unnamed else 4) or (len(machines) < 2 and not unnamed):
+    first, last = ("", "") if names is None else (body[0][names], body[-1][names])
+    likely = bool(first) and (not last or vocabulary.mentions_total(last))
+    if first and not likely and vocabulary.stem(first) == vocabulary.stem(last):
+        return
+    # In a small table, a job can equal the sum of the others by chance.
+    if len(body) < 3 or not (likely or (len(body) > 3 and len(body) * len(machines) >= 12)):
         return
     judged = machines[:3]
     if len(body) * len(machines) < 20_000:

@@ -128,7 +128,7 @@ async def _body(request: Request, settings: ServiceSettings) -> bytes:
 
 async def _while_connected(request: Request, work: Coroutine[Any, Any, str]) -> str:
     """A client that has left frees its worker."""
-    solving, leaving = asyncio.create_task(work), asyncio.create_task(request.receive())
+    solving, leaving = asyncio.create_task(work), asyncio.ensure_future(request.receive())
     try:
         await asyncio.wait([solving, leaving], return_when=asyncio.FIRST_COMPLETED)
         if not solving.done():

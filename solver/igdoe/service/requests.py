@@ -26,7 +26,8 @@ def read_request(
     body: bytes, content_type: str, query: dict[str, Any], settings: ServiceSettings
 ) -> tuple[Instance, SolveOptions]:
     kind, parameters = parse_options_header(content_type)
-    name, given, document = "request", {}, None
+    name, document = "request", None
+    given: dict[str, Any] = {}
     if kind.lower() == b"multipart/form-data":
         name, body, given = _upload(body, parameters.get(b"boundary"))
     elif is_json(text := body.decode("utf-8-sig", "replace")) and "\ufffd" not in text:

@@ -95,7 +95,7 @@ def _boxes(starts: np.ndarray, ends: np.ndarray, machines: np.ndarray) -> Path:
 def _draw_bars(axes: Axes, schedule: Schedule, band: int) -> None:
     order = list(schedule.sequence)
     starts, ends = schedule.starts[order].astype(float), schedule.ends[order].astype(float)
-    positions, machines = np.indices(starts.shape)
+    positions, machines = np.mgrid[: starts.shape[0], : starts.shape[1]]
     for number, colour in enumerate(COLOURS):
         own = positions // band % len(COLOURS) == number
         boxes = PathPatch(
@@ -107,16 +107,18 @@ def _draw_bars(axes: Axes, schedule: Schedule, band: int) -> None:
             rasterized=starts.size > _MOST_VECTOR_BARS,
         )
         axes.add_artist(boxes)
-    if band > 1:
+    if band > 1 or starts.shape[1] > _MOST_MACHINE_LABELS:
         return
     by_name = _has_short_names(schedule)
     letter = schedule.makespan * 0.075 / (_WIDTH_INCHES - 2)
     for position, job in enumerate(schedule.jobs):
-        label = shorten(job) if by_name else str(position + 1)
-        roomy = ends[position] - starts[position] > letter * (len(label) + 0.3)
-        for machine in np.flatnonzero(roomy) if starts.shape[1] <= _MOST_MACHINE_LABELS else []:
-            middle = (starts[position, machine] + ends[position, machine]) / 2
-            axes.text(middle, machine, label, ha="center", va="center", size=8, in_layout=False)
+        labels = (
+            [shorten(job)] if by_name else [f"{position + 1}: {shorten(job)}", str(position + 1)]
+        )
+        for machine, (start, end) in enumerate(zip(starts[position], ends[position], strict=True)):
+            for label in [x for x in labels if letter * (len(x) + 0.3) < end - start][:1]:
+                middle = (start + end) / 2
+                axes.text(middle, machine, label, ha="center", va="center", size=8, in_layout=False)
 
 
 def _draw_critical_path(axes: Axes, schedule: Schedule, outlined: bool) -> None:

@@ -34,7 +34,7 @@ def _delimited(schedule: Schedule, separator: str) -> str:
     instance, stream = schedule.instance, io.StringIO()
     safe = {name: _inert(name) for name in (*instance.job_names, *instance.machine_names)}
     # Where a spreadsheet splits at semicolons, only quotes keep "a;=1" in one cell.
-    quoting = csv.QUOTE_NONNUMERIC if any(";" in name for name in safe) else csv.QUOTE_MINIMAL
+    quoting: Any = csv.QUOTE_NONNUMERIC if any(";" in name for name in safe) else csv.QUOTE_MINIMAL
     writer = csv.writer(stream, delimiter=separator, lineterminator="\n", quoting=quoting)
     writer.writerow(Operation._fields)
     for position, job, machine, start, end, critical in schedule.operations_in_ticks():

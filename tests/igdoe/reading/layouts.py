@@ -42,6 +42,8 @@ NAMED = {
     "totals on top": text([HEADER, ["TOTAL", *TOTALS], *BODY]),
     "totals column": text(with_column("Total time", map(sum, TIMES), at=4)),
     "unlabelled totals column": text(with_column("Yhteensä", map(sum, TIMES), at=4)),
+    "totals in other words": text([*WIDE, ["Total for week 12", *TOTALS], ["Capacity", 9, 9, 9]]),
+    "figure below": text(WIDE) + "\nShift length,480,,\n",
     "repeated header": text([*WIDE[:4], HEADER, *WIDE[4:]]),
     "units row": text([HEADER, ["", "min", "min", "min"], *BODY]),
     "dashes row": text([HEADER, ["", "-", "-", "-"], *BODY]),
@@ -64,6 +66,8 @@ NAMED = {
     "long in Finnish": text([["Työ", "Kone", "Kesto"], *LONG], ";"),
     "long by machine": text([LONG_HEADER, *sorted(LONG, key=lambda row: MACHINES.index(row[1]))]),
     "long, reversed columns": text([row[::-1] for row in [LONG_HEADER, *LONG]]),
+    "long, unknown time": text([["job", "station", "takt", "by"], *([*x, "Al"] for x in LONG)]),
+    "long, tasks": text([["job", "task", "duration"], *LONG]),
     "long with details": "Rows,21\n" + text([LONG_HEADER, *LONG, ["Total", "", sum(TOTALS)]]),
     "long with steps": text(
         [["Order No", "Op", "Work Center", "Run time (min)"], *sorted(STEPS, key=lambda r: r[::2])]
@@ -111,6 +115,10 @@ UNNAMED = {
     "unknown extra": text([["M1", "M2", "M3", "zeta"], *([*times, 5] for times in TIMES)]),
     "reversed": text([["M3", "M2", "M1"], *(times[::-1] for times in TIMES)]),
     "labelled machines": text([[f"Machine {k}:", *t] for k, t in enumerate(BY_MACHINE, 1)], " "),
+    "labels and commas": text([[f"M{k}: {t[0]}", *t[1:]] for k, t in enumerate(BY_MACHINE)], ", "),
+    "job as the corner": text([["Job", *JOBS], *([f"M{k}", *t] for k, t in enumerate(BY_MACHINE))]),
+    "textbook symbols": text([["p1", "p2", "p3", "d"], *([*times, 99] for times in TIMES)]),
+    "rising ids": text([[400 + at * at, *times] for at, *times in NUMBERED]),
     "jobs across": text([["", *(f"J{k}" for k in range(7))], *TURNED]),
     "job numbers across": text([["Machine", *range(1, 8)], *TURNED]),
     "size": "7 3\n" + text(TIMES, " "),

@@ -79,6 +79,9 @@ def test_an_option_settles_the_reading(content, options, times):
         ("5,2\n4,5\n6,7\n", [[5, 2], [4, 5], [6, 7]]),
         ("M1,M2\n1,5\n2,7\n3,4\n", [[1, 5], [2, 7], [3, 4]]),
         ("job,a,b\nMax,1,2\nTotal Care,3,4\nC,9,1\n", [[1, 2], [3, 4], [9, 1]]),
+        ("job,Load,Finish\nA,1,2\nB,1,1\nC,1,1\nD,3,4\n", [[1, 2], [1, 1], [1, 1], [3, 4]]),
+        ("job,M1,M2,M3,Packing\nA,1,2,3,4\n", [[1, 2, 3, 4]]),
+        ("; note\nMy shop\n3 2\n1 2\n3 4\n5 9\n", [[1, 2], [3, 4], [5, 9]]),
         ("job,Weight check,Part washer\nA,1,2\n", [[1, 2]]),
         (
             "job,a,b,c\nJ1,,,\nJ2,4,,\nJ3,1,2,3\nJ4,7,5,6\n",

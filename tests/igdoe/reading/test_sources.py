@@ -77,7 +77,7 @@ def test_every_published_solution_is_reproduced(shared):
     instances = {each.name: each for each in igdoe.read_all(folders) + built_in}
     assert len(instances) == 240 + 240 + 31 + 4 + 120
     from_files = igdoe.read_all([data / "taillard"])
-    assert sorted(each.digest for each in from_files) == sorted(each.digest for each in built_in)
+    assert {x.name: x.digest for x in from_files} == {x.name: x.digest for x in built_in}
     for row in records(data / "solutions.csv"):
         times = instances[row["instance"]].times
         sequence = [int(job) - 1 for job in row["permutation_1based"].split()]
