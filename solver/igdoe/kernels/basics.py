@@ -2,7 +2,8 @@
 
 from numba import int64, uint64
 
-from igdoe.kernels.pointers import kernel, seconds
+from igdoe.kernels.pipeline import kernel
+from igdoe.kernels.pointers import seconds
 from igdoe.kernels.records import Tables, Timer
 
 # About a tenth of a millisecond: reading a CPU clock is a system call.

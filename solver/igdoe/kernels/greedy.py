@@ -1,9 +1,11 @@
 """IG-DOE: iterated greedy with an ensemble of destruction operators."""
 
 from igdoe.kernels import records
-from igdoe.kernels.pointers import call_out, kernel, seconds
+from igdoe.kernels.pipeline import kernel
+from igdoe.kernels.pointers import call_out, seconds
 from igdoe.kernels.records import STATISTICS, Search
 from igdoe.kernels.steps import accept, goes_on, rebuild, remove_random, trace
+from igdoe.kernels.switching import switch_by_credit
 from igdoe.kernels.tables import assign
 
 _CLASSICAL_REMOVALS = 4
@@ -75,23 +77,30 @@ def _destroy(search: Search) -> int:
 
 
 @kernel
-def iterate(search: Search) -> int:
-    """Search until a limit is met. A later call carries on."""
+def _iterate(search: Search) -> int:
+    """IG-DOE, until a limit is met. A later call carries on."""
     tables = search.tables
     while goes_on(search):
+        if search.replaces_descent:
+            remove_random(search, _CLASSICAL_REMOVALS)
+            if not rebuild(search):
+                assign(tables, search.current, tables.n_jobs)
+        work, makespan = tables.timer.work, search.current_makespan
         status = _destroy(search)
         if status != records.FINISHED:
             return status
         search.iterations += 1
         search.stagnation += 1
-        if rebuild(search, search.searches_partial):
+        if rebuild(search):
             statistics = search.statistics + search.active * STATISTICS
-            statistics[records.IMPROVEMENTS] += tables.makespan < search.current_makespan
+            statistics[records.IMPROVEMENTS] += tables.makespan < makespan
             if tables.makespan < search.best_makespan:
                 statistics[records.NEW_BESTS] += 1
                 search.stagnation = 0
             accept(search)
-        if search.stagnation >= search.stagnation_limit and search.n_operators > 1:
+        if search.learns_switching:
+            switch_by_credit(search, makespan - search.current_makespan, tables.timer.work - work)
+        elif search.stagnation >= search.stagnation_limit and search.n_operators > 1:
             search.active = (search.active + 1) % search.n_operators
             search.stagnation = 0
             trace(search)
@@ -99,8 +108,11 @@ def iterate(search: Search) -> int:
 
 
 @kernel
-def construct(search: Search) -> int:
-    """Rebuild from the jobs in `destruction`, and keep the result if it is no worse."""
-    if rebuild(search, 0) and search.tables.makespan <= search.current_makespan:
+def advance(search: Search) -> int:
+    """Construct or iterate. One entry point for both halves the time to compile them."""
+    if not search.constructs:
+        return _iterate(search)
+    search.constructs = 0
+    if rebuild(search) and search.tables.makespan <= search.current_makespan:
         accept(search)
     return records.FINISHED

@@ -15,7 +15,7 @@ from igdoe.kernels.lanes import (
     store,
     width,
 )
-from igdoe.kernels.pointers import kernel
+from igdoe.kernels.pipeline import kernel
 from igdoe.kernels.records import FIRST_TIE, IDLE_TIE, Tables
 from igdoe.kernels.structs import Ticks
 from igdoe.kernels.tables import insert

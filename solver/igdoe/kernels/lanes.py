@@ -127,6 +127,34 @@ def splat(_: Any, like: Any, value: Any) -> Any:
     return LanesType(like.item, like.lanes)(like, like.scalar), lower
 
 
+def _repeat_unit(pointer: Any) -> int:
+    return max(1, 32 // pointer.item.bitwidth)
+
+
+@intrinsic
+def repeat_unit(_: Any, pointer: Any) -> Any:
+    """How many items `repeat` takes: 2 of 16 bits, or else 1."""
+    return types.int64(pointer), lambda *_: INT64(_repeat_unit(pointer))
+
+
+@intrinsic
+def repeat(_: Any, pointer: Any, index: Any) -> Any:
+    """The items at `index`, over and over. x86 does this as a plain load only from 32 bits up."""
+    result, unit = LanesType(pointer.item, pointer.lanes), _repeat_unit(pointer)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        word = ir.IntType(unit * pointer.item.bitwidth)
+        start = builder.bitcast(
+            item_address(context, builder, signature, values), word.as_pointer()
+        )
+        empty = ir.Constant(ir.VectorType(word, pointer.lanes // unit), None)
+        first = builder.insert_element(empty, builder.load(start, align=1), INT32(0))
+        words = _shuffle(builder, first, empty, lambda _: 0)
+        return builder.bitcast(words, context.get_value_type(result))
+
+    return result(pointer, types.int64), lower
+
+
 @intrinsic
 def lane_numbers(_: Any, like: Any) -> Any:
     result = LanesType(like.item, like.lanes)

@@ -24,6 +24,7 @@ from igdoe.kernels.structs import Struct
 
 _SOURCES = {
     "kernels": ["kernels/*.py"],
+    "beam": ["kernels/*.py", "kernels/beam/*.py"],
     "operators": ["operators/*.py", "kernels/pointers.py", "kernels/records.py"],
 }
 _DIGEST_BYTES = 32
@@ -46,7 +47,9 @@ class Linked:
             llvm.initialize_native_target()
             llvm.initialize_native_asmprinter()
             machine = llvm.Target.from_default_triple().create_target_machine(jit=True)
-            self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+            empty = llvm.parse_assembly("")
+            self._engine = llvm.create_mcjit_compiler(empty, machine)
+            self._engine.remove_module(empty)  # Or code would be generated for it.
             self._engine.add_object_file(llvm.ObjectFileRef.from_data(object_file))
             self._engine.finalize_object()
             self.address: int = self._engine.get_function_address(symbol.decode())
@@ -130,14 +133,15 @@ class Entry:
 
     def __init__(self, module: str, function: str, argument: type[Struct]) -> None:
         self._module, self._function, self._argument = module, function, argument
+        self._package = "beam" if module.startswith("beam.") else "kernels"
         self._linked: dict[int, tuple[Linked, Any]] = {}
 
     def is_compiled(self, bits: int) -> bool:
-        return bits in self._linked or read_cached("kernels", self._name(bits)) is not None
+        return bits in self._linked or read_cached(self._package, self._name(bits)) is not None
 
     def load(self, bits: int) -> Any:
         if bits not in self._linked:
-            linked = Linked(cached("kernels", self._name(bits), lambda: self._compile(bits)))
+            linked = Linked(cached(self._package, self._name(bits), lambda: self._compile(bits)))
             self._linked.setdefault(bits, (linked, _NUMBA_CALL(linked.address)))
         return self._linked[bits][1]
 
@@ -151,11 +155,8 @@ class Entry:
         return f"{self._module}.{self._function}.{bits}"
 
     def _compile(self, bits: int) -> bytes:
-        from numba import types
-
+        from igdoe.kernels.pipeline import emit
         from igdoe.kernels.pointers import StructType
 
         function = getattr(import_module(f"igdoe.kernels.{self._module}"), self._function)
-        arguments = (StructType(self._argument, bits),)
-        function.compile(types.int64(*arguments))
-        return object_code(function.overloads[arguments])
+        return emit(function, StructType(self._argument, bits))

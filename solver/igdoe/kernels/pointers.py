@@ -8,7 +8,6 @@ import operator
 from collections.abc import Callable
 from typing import Any, get_args
 
-import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -19,16 +18,6 @@ from numba.extending import infer_getattr, intrinsic, models, register_model
 from igdoe.kernels.structs import Struct, lane_count
 
 BYTE, INT32, INT64 = ir.IntType(8), ir.IntType(32), ir.IntType(64)
-
-_OPTIONS = {
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-    "_nrt": False,
-    "error_model": "numpy",
-    "boundscheck": False,
-}
-kernel: Callable[[Callable[..., Any]], Any] = numba.njit(**_OPTIONS)
-inlined: Callable[[Callable[..., Any]], Any] = numba.njit(**_OPTIONS, forceinline=True)
 
 
 class PointerType(types.Type):
@@ -121,6 +110,25 @@ def _set_field(context: Any, builder: Any, signature: Any, values: Any, name: st
     builder.store(value, _field_address(context, builder, struct, values[0], name))
 
 
+def _choice(name: str, symbol: str) -> Any:
+    def typer(_: Any, left: Any, right: Any) -> Any:
+        real = isinstance(left, types.Float) or isinstance(right, types.Float)
+        kind = types.float64 if real else types.int64
+
+        def lower(_: Any, builder: Any, __: Any, values: Any) -> Any:
+            compare = builder.fcmp_ordered if real else builder.icmp_signed
+            return builder.select(compare(symbol, *values), *values)
+
+        return kind(kind, kind), lower
+
+    typer.__name__ = typer.__qualname__ = name
+    return intrinsic(typer)
+
+
+# The built-in min and max are compiled anew for each mix of types.
+lesser, greater = _choice("lesser", "<"), _choice("greater", ">")
+
+
 @intrinsic
 def copy(_: Any, target: Any, source: Any, count: Any) -> Any:
     """Copy `count` items. The two ranges may overlap."""
@@ -164,3 +172,23 @@ def call_out(_: Any, address: Any, error: Any, struct: Any, number: Any) -> Any:
         return builder.sext(status, INT64)
 
     return types.int64(types.int64, error, struct, types.int64), lower
+
+
+@intrinsic
+def add_atomically(_: Any, pointer: Any, amount: Any) -> Any:
+    """Add to pointer[0], in an order that all threads agree on. Returns the old value."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.atomic_rmw("add", *values, "seq_cst")
+
+    return types.int64(pointer, types.int64), lower
+
+
+@intrinsic
+def yield_core(_: Any) -> Any:
+    def lower(context: Any, builder: Any, *_: Any) -> Any:
+        shape = ir.FunctionType(INT32, [])
+        builder.call(cgutils.get_or_insert_function(builder.module, shape, "sched_yield"), [])
+        return context.get_dummy_value()
+
+    return types.none(), lower

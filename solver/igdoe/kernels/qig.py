@@ -2,7 +2,7 @@
 
 from igdoe.kernels import records
 from igdoe.kernels.basics import below, uniform
-from igdoe.kernels.pointers import kernel
+from igdoe.kernels.pipeline import kernel
 from igdoe.kernels.records import Search
 from igdoe.kernels.steps import accept, goes_on, rebuild, remove_random
 
@@ -56,7 +56,7 @@ def iterate(search: Search) -> int:
             _begin_episode(search)
         remove_random(search, int(policy[_ACTION]) + 1)
         search.iterations += 1
-        if rebuild(search, search.searches_partial):
+        if rebuild(search):
             accept(search)
         if search.current_makespan < policy[_CURRENT_LEAST]:
             policy[_CURRENT_LEAST] = search.current_makespan

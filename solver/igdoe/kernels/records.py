@@ -4,12 +4,15 @@ from igdoe.kernels.structs import Doubles, Ints, Reals, Struct, Ticks
 
 FIRST_TIE, IDLE_TIE, RANDOM_TIE = range(3)
 
+# The local search: none, over all jobs, or first near the changes and everywhere only if that pays.
+NO_DESCENT, FULL_DESCENT, FOCUSED_DESCENT = range(3)
+
 # The columns of `Search.statistics`, which has a row for each operator.
-CALLS, IMPROVEMENTS, NEW_BESTS, REMOVED, SAMPLES, SAMPLED_JOBS, ADJACENT, CRITICAL, SECONDS = range(
-    9
-)
+CALLS, IMPROVEMENTS, NEW_BESTS, REMOVED = range(4)
+SAMPLES, SAMPLED_JOBS, ADJACENT, CRITICAL, SECONDS = range(4, 9)
 STATISTICS = 9
 TRACE_EVENTS = 4096
+POPULATION = 100
 
 FINISHED, OPERATOR_RAISED, INVALID_RESULT = range(3)
 
@@ -49,13 +52,13 @@ class Tables(Struct):
     """Up to this makespan, one more job cannot make any lane wrap."""
     scores: Ticks
     idle: Reals
-    own_times: Ticks
     frontier: Ticks
+    """For each machine, a vector of heads and a vector of the lanes' own times."""
     best_scores: Ticks
-    best_steps: Ticks
+    best_distances: Ticks
+    disturbed: Ints
+    """For each block of positions, whether it has changed."""
     ties: int
-    reach: int
-    """How far the local search may move a job. 0 turns it off."""
     random_state: int
     scans: int
     timer: Timer
@@ -83,7 +86,10 @@ class Search(Struct):
     best_makespan: int
     lower_bound: int
     temperature: float
+    descent: int
     searches_partial: int
+    constructs: int
+    """Set to rebuild once from the jobs in `destruction`, in place of iterating."""
     iterations: int
     iteration_limit: int
     n_operators: int
@@ -92,6 +98,9 @@ class Search(Struct):
     addresses: Ints
     error: Ints
     active: int
+    learns_switching: int
+    replaces_descent: int
+    """Set if the operators stand in for the local search, after a classical destruction."""
     stagnation: int
     stagnation_limit: int
     marks: Ints
@@ -100,3 +109,5 @@ class Search(Struct):
     trace_length: int
     policy: Doubles
     """What a learning search remembers between calls."""
+    population: Ints
+    """MASC's sequences, each followed by its makespan."""

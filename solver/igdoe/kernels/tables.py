@@ -12,7 +12,8 @@ from igdoe.kernels.lanes import (
     suffix_maximum,
     width,
 )
-from igdoe.kernels.pointers import copy, kernel
+from igdoe.kernels.pipeline import kernel
+from igdoe.kernels.pointers import copy, greater, lesser
 from igdoe.kernels.records import Tables
 from igdoe.kernels.structs import Ints, Ticks
 
@@ -106,14 +107,14 @@ def _rotate(tables: Tables, source: int, target: int) -> None:
         left = tables.work_left + machine * tables.stride
         time = times[source]
         _slide(times, first, last, step, 0)
-        _slide(left, min(source, target) + 1, max(source, target), step, step * time)
+        _slide(left, lesser(source, target) + 1, greater(source, target), step, step * time)
         times[target] = time
 
 
 @kernel
 def move(tables: Tables, source: int, target: int) -> None:
     _rotate(tables, source, target)
-    refresh(tables, min(source, target), max(source, target))
+    refresh(tables, lesser(source, target), greater(source, target))
 
 
 @kernel

@@ -17,9 +17,9 @@ Function = Callable[..., Any]
 
 # Generators made without a seed draw from the global streams, which every run seeds.
 _SHARED_GENERATORS: dict[str, Function] = {
-    "default_rng": lambda: np.random.Generator(np.random.get_bit_generator()),
+    "default_rng": lambda: np.random.Generator(np.random.mtrand._rand._bit_generator),
     "RandomState": lambda: np.random.mtrand._rand,
-    "Random": lambda: random._inst,  # type: ignore[attr-defined]
+    "Random": lambda: random._inst,
 }
 
 

@@ -14,12 +14,14 @@ from igdoe.errors import InputError
 from igdoe.kernels.objects import Entry
 from igdoe.operators import runtime
 from igdoe.operators.loading import Operator, is_cached, load_ensemble
+from igdoe.search.auto import search_auto, search_beam
+from igdoe.search.beam import BEAM_PASS
 from igdoe.search.budget import Budget
 from igdoe.search.crew import Crew
 from igdoe.search.result import SearchResult
 from igdoe.search.settings import ALGORITHMS, SearchSettings, default_time_limit
-from igdoe.search.strategies import STRATEGIES
-from igdoe.search.walk import CONSTRUCT, operator_statistics
+from igdoe.search.strategies import GREEDY, STRATEGIES
+from igdoe.search.walk import operator_statistics
 from igdoe.search.workspace import WIDTHS, Problem
 
 Times = NDArray[np.int64]
@@ -75,10 +77,14 @@ def run(
 
 def _search(crew: Crew, from_start: bool) -> None:
     algorithm, problem = crew.settings.algorithm, crew.problem
-    if from_start:
-        crew.leader.construct(problem.order, kept=len(problem.order))
-    if not from_start or algorithm in ("auto", "neh"):
-        crew.leader.construct_neh()
+    if algorithm == "auto":
+        return search_auto(crew)
+    if algorithm == "beam":
+        return search_beam(crew)
+    if from_start and algorithm != "neh":
+        crew.leader.construct(problem.order, kept=len(problem.order), descends=True)
+    else:
+        crew.leader.construct_neh(descends=algorithm != "neh")
     crew.meet()
     if algorithm != "neh":
         crew.iterate(crew.settings.iterations)
@@ -105,7 +111,8 @@ def is_compiled(times: Times, algorithm: str = "auto") -> bool:
 
 
 def _kernels(algorithm: str) -> list[Entry]:
-    return [CONSTRUCT, STRATEGIES[algorithm].kernel]
+    strategy = STRATEGIES[algorithm]
+    return [GREEDY, strategy.kernel, *([BEAM_PASS] if strategy.uses_beam else [])]
 
 
 @cache

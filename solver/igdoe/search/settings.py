@@ -6,7 +6,7 @@ from typing import Literal
 
 from igdoe.errors import InputError
 
-ALGORITHMS = ("auto", "ig-doe", "ig", "qig", "neh", "beam")
+ALGORITHMS = ("auto", "ig-doe", "ig", "qig", "masc", "neh", "beam")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +22,14 @@ class SearchSettings:
     """None means the algorithm's own."""
     stagnation_limit: int | None = None
     """The paper's tau. None means floor(1000 / sqrt(n))."""
+    switching: Literal["sequential", "learned"] | None = None
+    """How the ensemble's operators take turns. None means the algorithm's own way."""
+    plain: bool = False
+    """Run `ig-doe` just as the paper does: no tie-breaking, no partial or focused local search."""
+    phase: Literal["destruction", "local_search"] = "destruction"
+    """The step of `ig-doe` that the operators perform."""
+    beam_megabytes: int = 200
+    """The most memory that the beam's nodes may take."""
 
     def __post_init__(self) -> None:
         if self.algorithm not in ALGORITHMS:
@@ -42,6 +50,14 @@ class SearchSettings:
             )
         if self.stagnation_limit is not None and self.stagnation_limit < 1:
             raise InputError(f"the stagnation limit must be 1 or more, not {self.stagnation_limit}")
+        if self.beam_megabytes < 1:
+            raise InputError(f"the beam needs at least 1 megabyte, not {self.beam_megabytes}")
+        if self.switching not in (None, "sequential", "learned"):
+            raise InputError(f"switching must be 'sequential' or 'learned', not {self.switching!r}")
+        if self.phase not in ("destruction", "local_search"):
+            raise InputError(f"the phase is 'destruction' or 'local_search', not {self.phase!r}")
+        if self.phase == "local_search" and self.algorithm != "ig-doe":
+            raise InputError("only ig-doe can have its local search replaced")
 
 
 def default_time_limit(n_jobs: int, n_machines: int) -> float:

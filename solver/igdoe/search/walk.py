@@ -7,17 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from igdoe.kernels import records
-from igdoe.kernels.objects import Entry
-from igdoe.kernels.records import Search
 from igdoe.operators.calling import Connection
 from igdoe.operators.loading import Operator
 from igdoe.search.budget import Budget
 from igdoe.search.result import OperatorStats, TraceEvent
 from igdoe.search.settings import SearchSettings
-from igdoe.search.strategies import STRATEGIES
+from igdoe.search.strategies import GREEDY, strategy_for
 from igdoe.search.workspace import Problem, make_search
-
-CONSTRUCT = Entry("greedy", "construct", Search)
 
 
 class Walk:
@@ -31,35 +27,42 @@ class Walk:
         best: NDArray[np.int64] | None = None,
     ) -> None:
         self.problem, self.budget = problem, budget
-        self._strategy = strategy = STRATEGIES[settings.algorithm]
+        self._strategy = strategy = strategy_for(settings)
         self._seed = (settings.seed, worker)
         self.search = search = make_search(problem, len(operators) or 1, self._seed, best)
         self._connection = Connection(search, operators, problem.times)
         n_jobs = len(problem.times)
-        factor = settings.temperature_factor
-        factor = strategy.temperature_factor if factor is None else factor
-        search.temperature = max(factor * float(problem.times.mean()) / 10, 1e-9)
+        search.temperature = max(strategy.temperature_factor * problem.times.mean() / 10, 1e-9)
         search.stagnation_limit = settings.stagnation_limit or max(1, int(1000 / math.sqrt(n_jobs)))
-        search.searches_partial = strategy.searches_partial
+        search.learns_switching = strategy.switching == "learned"
         search.tables.ties = strategy.ties
-        search.tables.reach = min(n_jobs, strategy.reach)
+        if settings.phase == "local_search":
+            search.replaces_descent = 1
+            search.destruction.sequence = search.tables.sequence[:n_jobs]
+        if settings.algorithm == "masc":
+            search.population = np.zeros((records.POPULATION, n_jobs + 1), np.int64)
 
     def seed_operators(self) -> None:
         self._connection.seed(self._seed)
 
-    def construct(self, jobs: NDArray[np.int64], kept: int = 0) -> None:
-        """Keep the first jobs, insert the others in turn, descend, and go on from there if better."""
+    def construct(self, jobs: NDArray[np.int64], kept: int, descends: bool) -> None:
+        """Keep the first jobs, insert the others, and go on from there if that is no worse."""
         self.search.destruction.jobs[:] = jobs
         self.search.destruction.n_remaining = kept
+        self.search.descent = records.FULL_DESCENT if descends else records.NO_DESCENT
+        self.search.searches_partial = 0
         self.budget.arm(self.search.tables.timer)
-        CONSTRUCT(self.problem.bits, self.search)
+        self.search.constructs = 1
+        GREEDY(self.problem.bits, self.search)
 
-    def construct_neh(self) -> None:
-        self.construct(np.argsort(-self.problem.times.sum(axis=1), kind="stable"))
+    def construct_neh(self, descends: bool) -> None:
+        self.construct(np.argsort(-self.problem.times.sum(axis=1), kind="stable"), 0, descends)
 
     def iterate(self, iterations: int, seconds: float = math.inf) -> None:
         search = self.search
         search.iteration_limit = min(search.iterations + iterations, 2**62)
+        search.descent = self._strategy.descent
+        search.searches_partial = self._strategy.searches_partial
         self.budget.arm(search.tables.timer, seconds)
         status = self._strategy.kernel(self.problem.bits, search)
         if status != records.FINISHED:

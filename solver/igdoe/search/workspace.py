@@ -9,12 +9,11 @@ from numpy.typing import NDArray
 
 from igdoe.evaluation import lower_bound, makespan
 from igdoe.kernels import records
+from igdoe.kernels.beam.records import BAND
 from igdoe.kernels.records import Destruction, Search, Tables, Timer
 from igdoe.kernels.structs import aligned_zeros, lane_count
 
 WIDTHS = (16, 32, 64)
-# The beam adds up the idle times of this many machines in one lane.
-MACHINES_IN_GROUP = 5
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class Problem:
         length, longest_job = makespan(times, order), int(times.sum(axis=1).max())
         # Inserting a job adds at most its own times. The kernels drop what passes the ceiling,
         # which is one more job above the order that we have.
-        need = max(length + 2 * longest_job, MACHINES_IN_GROUP * longest_job, len(times) + 256)
+        need = max(length + 2 * longest_job, BAND * longest_job, len(times) + 256)
         bits = next((bits for bits in WIDTHS if need < 2**bits - 1), WIDTHS[-1])
         ceiling = min(2**bits, 2**62) - 2 - longest_job
         return cls(times, order, length, lower_bound(times), bits, ceiling)
@@ -65,11 +64,10 @@ def make_tables(problem: Problem, seed: int | Sequence[int]) -> Tables:
         ceiling=problem.ceiling,
         scores=problem.ticks(stride),
         idle=aligned_zeros(lanes, np.float32),
-        own_times=problem.ticks(n_machines * lanes),
-        frontier=problem.ticks(n_machines * lanes),
+        frontier=problem.ticks(2 * n_machines * lanes),
         best_scores=problem.ticks(2 * lanes),
-        best_steps=problem.ticks(2 * lanes),
-        reach=n_jobs,
+        best_distances=problem.ticks(2 * lanes),
+        disturbed=np.zeros(n_jobs // lanes + 1, np.int64),
         random_state=int(np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]) >> 1 | 1,
         timer=Timer(),
     )

@@ -1,0 +1,76 @@
+"""Iterative beam search: ever wider passes over all jobs, with ever fewer guides."""
+
+import math
+
+import numpy as np
+
+from igdoe.kernels.structs import lane_count
+from igdoe.search.beam import BeamSearch, Outcome
+from igdoe.search.crew import Crew
+from igdoe.search.guides import Recipe, likeliest_first
+
+_WIDENING = 4
+
+
+class Ladder:
+    def __init__(self, crew: Crew) -> None:
+        self._crew = crew
+        self._beam = BeamSearch(crew, np.arange(len(crew.problem.times)))
+        self.recipes = likeliest_first(*crew.problem.times.shape)
+        """The best so far comes first."""
+        self.random = np.random.default_rng(crew.settings.seed)
+        self._width = lane_count(crew.problem.bits)
+        self._seconds_per_node = 0.0
+        self._fills = 0
+
+    @property
+    def fits_memory(self) -> bool:
+        return self._beam.widest() > 0
+
+    def climb(self, until: float = math.inf, widest: float = math.inf) -> None:
+        """Race the guides, on rungs of growing width, while the next pass would end by `until`."""
+        crew, contenders = self._crew, len(self.recipes)
+        widest = max(self._width, min(widest, self._beam.widest()))
+        while self._width <= widest:
+            makespans: list[int] = []
+            # The first rung is not pruned, so that even a guide that loses gets a score.
+            bound = crew.makespan if self._seconds_per_node else crew.problem.ceiling
+            for recipe in self.recipes[:contenders]:
+                ends = crew.budget.spent() + self._seconds_per_node * self._width
+                if not crew.goes_on() or (self._seconds_per_node and ends > until):
+                    break
+                outcome = self._pass(recipe, bound, self._width)
+                self._seconds_per_node = outcome.seconds / self._width
+                makespans.append(outcome.makespan)
+            ranks = np.argsort(makespans, kind="stable")
+            self.recipes[: len(ranks)] = [self.recipes[rank] for rank in ranks]
+            if len(makespans) < contenders:
+                return
+            contenders = max(2, contenders - 2)
+            self._width *= _WIDENING
+
+    def fill(self, seconds: float) -> None:
+        """One pass that takes this long. Later ones vary the guide, so as not to repeat it."""
+        recipe = self.recipes[self._fills % 3 // 2]
+        jitter = self.random if self._fills else None
+        self._fills += 1
+        width = 0.7 * seconds / self._seconds_per_node
+        self._pass(recipe, self._crew.makespan, width, seconds, jitter)
+
+    def can_fill(self, seconds: float) -> bool:
+        return 0 < self._seconds_per_node * lane_count(self._crew.problem.bits) < seconds
+
+    def _pass(
+        self,
+        recipe: Recipe,
+        bound: int,
+        width: float,
+        seconds: float | None = None,
+        jitter: np.random.Generator | None = None,
+    ) -> Outcome:
+        outcome = self._beam.run(recipe, bound, width, seconds=seconds, jitter=jitter)
+        if outcome.sequence is not None and outcome.makespan < self._crew.makespan:
+            self._crew.adopt(outcome.sequence, outcome.makespan)
+        if outcome.exhaustive:
+            self._crew.prove(outcome.makespan)
+        return outcome
