@@ -46,6 +46,8 @@ class Daemon:
             self._clients[thread] = docker.from_env(
                 version=self._version, timeout=_TIMEOUT_SECONDS, environment=self._environment
             )
+            # The library would keep an idle connection open for each of its last 25 URLs.
+            self._clients[thread].api.headers["Connection"] = "close"
         return self._clients[thread].api
 
     def close(self) -> None:

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from distributed import Worker, get_worker
+from distributed.comm import get_address_host
+from distributed.utils import get_ip
 
 from coeval.cluster.station import Share, Station
 from coeval.errors import SandboxError
@@ -51,7 +53,8 @@ async def _serve(
     try:
         worker = Worker(
             scheduler,
-            host=host,
+            # Left to itself, Dask would listen on every interface.
+            host=host or get_ip(get_address_host(scheduler)),
             nthreads=cores + 1,  # The spare one serves `release`.
             resources={CORES: cores},
             dashboard_address="127.0.0.1:0",

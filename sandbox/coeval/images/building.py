@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import re
 import tarfile
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -17,6 +18,8 @@ Files = Mapping[str, bytes]
 Notify = Callable[[str], None]
 
 BUILD_SECONDS = 3600
+
+_COLOURS = re.compile(r"\x1b\[\d*m")
 
 
 class BuildError(SandboxError):
@@ -91,9 +94,9 @@ def build(
             decode=True,
             timeout=BUILD_SECONDS,
         ):
-            output = (output + event.get("stream", ""))[-600:]
+            output = (output + event.get("stream", ""))[-1500:]
             if "error" in event:
-                words = " ".join(f"{output} {event['error']}".split())
+                words = " ".join(_COLOURS.sub("", f"{output} {event['error']}").split())
                 raise BuildError(f"building {tag} failed: …{clean(words)}")
 
 
