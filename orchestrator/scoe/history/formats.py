@@ -83,4 +83,6 @@ def _dot_text(text: str) -> str:
 
 def _mermaid_text(text: str) -> str:
     """A label may hold HTML, Markdown, icons and directives, so all but plain signs are coded."""
+    # It finds $$mathematics$$ and fa:fa-icons even when they are coded, so those are broken up.
+    text = re.sub(r"\$|:(?=fa-)", "\\g<0>\u200b", text)
     return re.sub(r"[^A-Za-z0-9 ,.]", lambda match: f"#{ord(match[0])};", text)

@@ -28,6 +28,7 @@ def overview(history: History, run: Record, link: Link) -> Record:
     scored = any(stage["scores"] for stage in stages)
     return {
         "members": members,
+        "opening": stages[0]["best"] if stages else [],
         "progress": progress_figure(stages, run["stages"], link) if scored else None,
     }
 
@@ -54,6 +55,15 @@ def operator(history: History, name: str) -> Record:
     found = history.operator(name)
     diffs = [history.diff(parent, found["id"]) for parent in found["parents"]]
     return {"operator": found, "diffs": diffs}
+
+
+def releases(history: History, run_id: str | None = None) -> Record:
+    released, gates = (
+        [each for each in found if run_id in (None, each["run"])]
+        for found in (history.releases(), history.gates())
+    )
+    used = {release["gate"]["id"] for release in released}
+    return {"releases": released, "gates": [gate for gate in gates if gate["id"] not in used]}
 
 
 def descent(operator_id: str, family: Mapping[str, Record]) -> list[Record]:

@@ -69,8 +69,7 @@ def operator(history: Stored, name: str) -> Response:
 
 @router.get("/releases")
 def releases(history: Stored) -> Response:
-    refusals = [gate for gate in history.gates() if not gate["passed"]]
-    return _page("releases", releases=history.releases(), refusals=refusals)
+    return _page("releases", **content.releases(history))
 
 
 def _page(name: str, **variables: Any) -> Response:

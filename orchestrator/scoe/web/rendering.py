@@ -67,6 +67,7 @@ def _environment() -> jinja2.Environment:
         thousands=lambda value: f"{value:,.0f}",
         percent=lambda share, digits=0: None if share is None else f"{share:.{digits}%}",
         moment=lambda stamp: stamp[:16].replace("T", " "),
+        counted=lambda count, noun: f"{count:,} {noun}{'' if count == 1 else 's'}",
         words=lambda name: name.replace("_", " "),
     )
     return environment

@@ -47,14 +47,13 @@ def _report(history: History, name: str) -> str:
         link=link,
         run=run,
         operators=list(operators.values()),
-        releases=[each for each in history.releases() if each["run"] == run["id"]],
-        refusals=[g for g in history.gates() if g["run"] == run["id"] and not g["passed"]],
         policy=content_policy(" ".join(map(_script_hash, scripts))),
         scripts=list(map(Markup, scripts)),
         styles=[Markup(file.read_text("utf-8")) for file in sorted(STATIC.glob("*.css"))],
         **content.overview(history, run, link),
         **content.lineage(history, run["id"], None, link),
         **content.cooperation(history, run),
+        **content.releases(history, run["id"]),
     )
 
 

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.scoe.history.sample import make_sample
+from tests.scoe.postgresql import database_url, postgresql  # noqa: F401
 
 
 @pytest.fixture(scope="session")

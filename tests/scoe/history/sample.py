@@ -60,7 +60,7 @@ def _release(database, first, second):
                 summary={"instances": 12, "runs": 5, "comparisons": [evidence]},
                 evidence={},
             )
-            session.add(gate)
+            session.add_all([Gate(**gate.model_dump() | {"reason": "a night's trial"}), gate])
             session.flush()
             release = Release(
                 number=number,

@@ -71,7 +71,9 @@ def test_graphviz_shows_a_label_as_it_was_written(sample, text):
 def test_a_mermaid_label_holds_only_plain_signs_and_codes(sample, text):
     _, node = to_mermaid([labelled(sample, text)]).splitlines()
     label = re.fullmatch(r'  n\w+\["((?:[\w ,.]|#\d+;|<br>)*)"\]', node)[1].split("<br>")[-1]
-    assert re.sub(r"#(\d+);", lambda code: chr(int(code[1])), label) == text
+    shown = re.sub(r"#(\d+);", lambda code: chr(int(code[1])), label)
+    assert not re.search(r"\$\$|:fa-", shown)
+    assert shown.replace("\u200b", "") == text
 
 
 def test_mermaid_has_every_edge(sample):

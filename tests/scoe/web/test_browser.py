@@ -93,6 +93,7 @@ def test_releases_show_the_gates_evidence(page, site):
         expect(page.locator("#release-2")).to_contain_text(fact)
     for fact in ("forced", "refused", "within the noise", "the shipped default"):
         expect(page.locator("#release-1")).to_contain_text(fact)
+    expect(page.locator("#gates summary")).to_contain_text(["passed", "refused"])
 
 
 def test_the_keyboard_alone_finds_and_opens_an_operator(page, site, sample):

@@ -32,7 +32,7 @@ def lineage_figure(graph: Record, link: Link) -> Record:
         for rank, each in enumerate(sorted(columns[column], key=_score))
     }
     tallest = max(map(len, columns.values()))
-    size = max(7.0, min(20.0, 380 / max(tallest, len(order) * 0.6)))
+    size = max(7.0, min(20.0, 380 / max(tallest, len(order) * 0.85)))
     lit = [each for each in operators if each["ancestor"]]
     winners = [each for each in operators if each["id"] in graph["winners"]]
     failed = [each for each in operators if each["verdict"] not in ("ok", "pending", "not_run")]
@@ -54,20 +54,26 @@ def lineage_figure(graph: Record, link: Link) -> Record:
             "marker": {"size": size, "color": GREY, "line": {"width": 0.7, "color": GREY}} | marker,
         }
 
-    ring = {"color": GOLD, "line": {"width": 2.5}}
+    ring = {"color": GOLD, "line": {"width": size / 8}}
     traces = [
         _edges(operators, places, faded(GREY, 0.3), 1) | {"showlegend": False},
-        _edges(lit, places, GOLD, 2.5) | {"name": "Ancestry"},
+        _edges(lit, places, faded(GOLD, 0.6), 1.3) | {"name": "Ancestry"},
+        _edges(_main_line(winners, lit), places, GOLD, 3) | {"name": "Through better parents"},
         nodes("Failed or duplicate", failed, symbol="x", size=size * 0.7),
         nodes("Not scored here", unscored, color=faded(GREY, 0.45)),
         nodes("Scored", scored, **_colours(scored)) | {"showlegend": False},
         nodes("Ancestor", lit, symbol="circle-open", size=size + 3, **ring) | {"showlegend": False},
-        nodes("Winner", winners, symbol="diamond-open", size=size + 13, **ring),
+        nodes("Winner", winners, symbol="diamond-open", size=size * 1.7 + 2, **ring),
     ]
     ticks = {"tickvals": list(range(len(order))), "ticktext": list(map(_tick, order))}
     return figure(
         traces,
-        xaxis=axis("Generation", showgrid=False, range=[-0.6, len(order) - 0.4], **ticks),
+        xaxis=axis(
+            "Generation",
+            showgrid=False,
+            range=[-0.7 - len(order) / 100, len(order) * 1.01 - 0.3],
+            **ticks,
+        ),
         yaxis={"visible": False, "range": [-tallest / 2 - 0.6, tallest / 2 + 0.6]},
         dragmode="pan",
         **sections(_spans(order)),
@@ -76,6 +82,17 @@ def lineage_figure(graph: Record, link: Link) -> Record:
 
 def _score(operator: Record) -> float:
     return math.inf if operator["arpd"] is None else operator["arpd"]
+
+
+def _main_line(winners: Sequence[Record], ancestors: Sequence[Record]) -> list[Record]:
+    """Each with its first parent only."""
+    unvisited = {each["id"]: each for each in ancestors}
+    line, waiting = [], [each["id"] for each in winners]
+    while waiting:
+        if operator := unvisited.pop(waiting.pop(), None):
+            line.append(operator | {"parents": operator["parents"][:1]})
+            waiting += operator["parents"][:1]
+    return line
 
 
 def _colours(scored: Sequence[Record]) -> Record:
