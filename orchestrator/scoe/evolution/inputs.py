@@ -15,6 +15,8 @@ from scoe.llm.syntax import parse_operator_code
 from scoe.llm.text import storable
 from scoe.settings import Settings
 
+_MOST_NOTES = 10
+
 
 @dataclass(frozen=True)
 class Import:
@@ -39,7 +41,7 @@ def read_inputs(settings: Settings) -> Inputs:
     train = {instance.digest: instance for instance in igdoe.read_all(settings.train)}
     named = igdoe.read_all(settings.holdout) if settings.holdout else []
     holdout = {instance.digest: instance for instance in named}
-    notes = []
+    notes = _how_read([*train.values(), *holdout.values()])
     if seen := [holdout.pop(digest).name for digest in train if digest in holdout]:
         notes.append(f"Left out of the holdout, since the run trains on them: {', '.join(seen)}")
     given_references([*train.values(), *holdout.values()], settings.references)
@@ -52,6 +54,16 @@ def read_inputs(settings: Settings) -> Inputs:
         )
     seed_operators = list(_read_operators(settings.seed_operators))
     return Inputs([*train.values()], [*holdout.values()], start, seed_operators, notes)
+
+
+def _how_read(instances: list[Instance]) -> list[str]:
+    """A table that was misread should not pass unseen. A known benchmark cannot have been."""
+    own = [each for each in instances if each.best_known is None]
+    notes = [
+        "; ".join([f"{each.name}: {each.n_jobs} jobs, {each.n_machines} machines", *each.notes])
+        for each in own[:_MOST_NOTES]
+    ]
+    return notes + [f"... and {len(own) - _MOST_NOTES} more"] * (len(own) > _MOST_NOTES)
 
 
 def _read_operators(paths: Iterable[Path]) -> Iterator[Import]:

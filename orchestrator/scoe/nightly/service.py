@@ -44,6 +44,7 @@ def _rehearse(orders: Orders) -> None:
     if orders.tag:
         checked_tag(orders.tag)
     try:
-        Daemon().close()
+        if orders.promote or not settings.cluster.scheduler:
+            Daemon().close()
     except DockerUnavailableError as error:
         raise InputError(f"a night needs Docker: {error}") from None
