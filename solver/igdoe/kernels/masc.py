@@ -36,7 +36,7 @@ def _cross(search: Search, mother: Ints, father: Ints) -> None:
     first = below(search.tables, n_jobs - size + 1)
     kept = 0
     for position in range(n_jobs):
-        is_cut[mother[position]] = first <= position < first + size
+        is_cut[mother[position]] = int(first <= position < first + size)
         if not is_cut[mother[position]]:
             call.jobs[kept] = mother[position]
             kept += 1
