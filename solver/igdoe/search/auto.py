@@ -1,6 +1,5 @@
 """`beam` and `auto`: how the time is shared between beam passes, windows and IG-DOE."""
 
-import math
 from collections.abc import Callable
 
 import numpy as np
@@ -11,18 +10,21 @@ from igdoe.search.ladder import Ladder
 from igdoe.search.windows import Windows
 
 # Shares of the time limit.
-_LADDER, _PROBE, _WIDE_PASS, _TURN = 0.12, 0.06, 0.5, 0.04
-# A wide pass is worth about this share of the makespan. A probe that gains more makes it needless.
+_LADDER, _PROBE, _TURN = 0.1, 0.05, 0.04
+# Wide passes are worth about this share of the makespan. A probe that gains more rules them out.
 _WIDE_PASS_GAIN = 0.006
 # The narrowest pass takes about this many times as long as NEH.
 _PASS_IN_NEHS = 8
+# The move that gains fastest gets this many more turns than one that gains nothing.
+_FAVOUR, _MEMORY = 6.0, 0.8
 
 
 def search_beam(crew: Crew) -> None:
     ladder = _start(crew)
     if ladder and crew.settings.iterations is None:
-        while crew.goes_on() and ladder.can_fill(0.97 * crew.budget.left()):
-            ladder.fill(0.97 * crew.budget.left())
+        _pass_wide(crew, ladder, 1.6)
+        while crew.goes_on() and ladder.can_fill(crew.budget.left()):
+            ladder.fill(min(2 * _TURN * crew.budget.limit, 0.97 * crew.budget.left()))
 
 
 def search_auto(crew: Crew) -> None:
@@ -34,19 +36,24 @@ def search_auto(crew: Crew) -> None:
     if crew.settings.iterations is not None:
         return crew.iterate(crew.settings.iterations)
 
-    limit = crew.budget.limit
-    crew.iterate(seconds=_PROBE * limit)
+    crew.iterate(seconds=_PROBE * crew.budget.limit)
     moves: list[Callable[[float], None]] = [lambda seconds: crew.iterate(seconds=seconds)]
     if ladder:
-        seconds = min(_WIDE_PASS * limit, 0.95 * crew.budget.left())
         beam_pays = by_beam - crew.makespan < _WIDE_PASS_GAIN * by_beam
-        if beam_pays and crew.goes_on() and ladder.can_fill(seconds):
-            ladder.fill(seconds)
-            _descend(crew)
-        moves.append(Windows(crew, ladder.recipes[0], ladder.random).rebuild)
-        if beam_pays and ladder.can_fill(_TURN * limit / 4):
-            moves.append(ladder.fill)
+        if beam_pays:
+            _pass_wide(crew, ladder, 1.0)
+        moves.append(Windows(crew, ladder).rebuild)
+        if ladder.can_fill(2 * _TURN * crew.budget.limit):
+            moves.insert(0 if beam_pays else len(moves), ladder.fill)
     _take_turns(crew, moves)
+
+
+def _pass_wide(crew: Crew, ladder: Ladder, scale: float) -> None:
+    """One wide pass pays with many machines. With few, several narrow ones do better."""
+    share = scale * min(0.5, max(0.1, (crew.problem.times.shape[1] - 10) / 80))
+    seconds = min(share * crew.budget.limit, 0.95 * crew.budget.left())
+    if crew.goes_on() and ladder.can_fill(seconds):
+        ladder.fill(seconds, aims_low=False)
 
 
 def _start(crew: Crew) -> Ladder | None:
@@ -76,15 +83,17 @@ def _descend(crew: Crew) -> None:
 
 
 def _take_turns(crew: Crew, moves: list[Callable[[float], None]]) -> None:
-    """Give each turn to the move that has lately gained most for its turns, or waited longest."""
-    gains, turns = [math.inf] * len(moves), [0] * len(moves)
+    """Each move gets a turn, and then turns in proportion to its gain for the time it took."""
+    gains, seconds = np.zeros(len(moves)), np.zeros(len(moves))
     while crew.goes_on():
-        move = max(range(len(moves)), key=lambda k: (gains[k] + 0.5) / (1 + turns[k]))
-        before = crew.makespan
-        moves[move](min(_TURN * crew.budget.limit, crew.budget.left()))
-        gained = before - crew.makespan
-        gains[move] = gained + (gains[move] if turns[move] else 0.0)
-        turns[move] += 1
+        rates = gains / (seconds + 1e-9)
+        claims = 1.0 + _FAVOUR * rates / (rates.max() or 1.0)
+        move = int(np.argmin(seconds / claims))
+        makespan, started = crew.makespan, crew.budget.spent()
+        moves[move](min(_TURN * crew.budget.limit, 0.97 * crew.budget.left()))
+        gains *= _MEMORY
+        gains[move] += makespan - crew.makespan
+        seconds[move] += crew.budget.spent() - started
 
 
 def _follow_johnson(crew: Crew) -> None:

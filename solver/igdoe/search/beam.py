@@ -21,6 +21,7 @@ Jobs = NDArray[np.int64]
 
 # A steered pass may grow to this multiple of the width that it was expected to have.
 _ROOM_TO_GROW = 6
+_JITTER = 0.1
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class BeamSearch:
         beam = self._make_beam(most, n_workers)
         prices = self._traits.prices(recipe)
         if jitter:
-            prices += jitter.normal(0, 0.25 * prices.std(), prices.shape)
+            prices += jitter.normal(0, _JITTER * prices.std(), prices.shape)
         beam.guide, (beam.prices, beam.slopes) = make_guide(recipe), prices.astype(np.float32)
         beam.upper_bound, beam.width = min(upper_bound, self._problem.ceiling), nodes
         shares = [self._make_share(beam, worker) for worker in range(n_workers)]

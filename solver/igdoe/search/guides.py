@@ -1,7 +1,7 @@
 """The beam's guides, and what each makes of an instance's jobs.
 
 No one guide suits every shop, so the search tries them all on narrow beams. Each column was fitted
-by `benchmarks/fit_guide.py` to uniform instances of the shape in `_JOBS_PER_MACHINE`.
+by CMA-ES to VRF instances of about the shape in `_JOBS_PER_MACHINE`; see benchmarks/fit_guide.py.
 """
 
 import math

@@ -22,6 +22,7 @@ class Ladder:
         self._width = lane_count(crew.problem.bits)
         self._seconds_per_node = 0.0
         self._fills = 0
+        self._ambition = 0.1
 
     @property
     def fits_memory(self) -> bool:
@@ -49,13 +50,22 @@ class Ladder:
             contenders = max(2, contenders - 2)
             self._width *= _WIDENING
 
-    def fill(self, seconds: float) -> None:
-        """One pass that takes this long. Later ones vary the guide, so as not to repeat it."""
-        recipe = self.recipes[self._fills % 3 // 2]
+    def fill(self, seconds: float, aims_low: bool = True) -> None:
+        """One pass that takes this long. Later ones vary the guide, so as not to repeat it.
+
+        With `aims_low` it prunes some way below the incumbent, and less far after each miss.
+        """
+        crew, rank = self._crew, self._fills % 3 // 2
         jitter = self.random if self._fills else None
         self._fills += 1
+        before = crew.makespan
+        margin = int(self._ambition * (before - crew.leader.search.lower_bound)) if aims_low else 0
         width = 0.7 * seconds / self._seconds_per_node
-        self._pass(recipe, self._crew.makespan, width, seconds, jitter)
+        self._pass(self.recipes[rank], before - min(margin, before // 500), width, seconds, jitter)
+        if crew.makespan < before:
+            self.recipes.insert(0, self.recipes.pop(rank))
+        elif aims_low:
+            self._ambition /= 2
 
     def can_fill(self, seconds: float) -> bool:
         return 0 < self._seconds_per_node * lane_count(self._crew.problem.bits) < seconds

@@ -6,15 +6,15 @@ import numpy as np
 
 from igdoe.search.beam import BeamSearch
 from igdoe.search.crew import Crew
-from igdoe.search.guides import Recipe
+from igdoe.search.ladder import Ladder
 
 _FEWEST_JOBS, _MOST_JOBS, _MOST_SHARE = 20, 250, 0.7
 _WINDOWS_IN_A_RUN = 120
 
 
 class Windows:
-    def __init__(self, crew: Crew, recipe: Recipe, random: np.random.Generator) -> None:
-        self._crew, self._recipe, self._random = crew, recipe, random
+    def __init__(self, crew: Crew, ladder: Ladder) -> None:
+        self._crew, self._ladder, self._random = crew, ladder, ladder.random
         self._seconds_per_cell = 3e-10
 
     def rebuild(self, seconds: float) -> None:
@@ -34,7 +34,7 @@ class Windows:
         width = seconds / (self._seconds_per_cell * cells)
         beam = BeamSearch(crew, search.best.copy(), first, first + size)
         # An equal makespan is taken too: it moves the search on.
-        outcome = beam.run(self._recipe, crew.makespan + 1, width, jitter=self._random)
+        outcome = beam.run(self._ladder.recipes[0], crew.makespan + 1, width, jitter=self._random)
         if outcome.sequence is not None:
             self._seconds_per_cell = outcome.seconds / (
                 min(max(width, 32), beam.widest() or 32) * cells

@@ -1,0 +1,1 @@
+"""The solver's figures, each beside its baseline. See docs/benchmarks.md."""
