@@ -20,6 +20,8 @@ _GRACE_SECONDS = 3
 
 def main(descriptor: int, lasting: bool) -> None:
     """A lasting server also runs schedules, and serves Prefect's UI."""
+    orphaned, at_work = threading.Event(), threading.Lock()
+    threading.Thread(target=_watch_parent, args=(orphaned, at_work), daemon=True).start()
     gc.disable()  # A quarter of the start would go on collecting among Prefect's imports.
     import uvicorn
     from prefect.server.api.server import create_app
@@ -27,23 +29,31 @@ def main(descriptor: int, lasting: bool) -> None:
     app = create_app(ephemeral=not lasting, final=True)
     server = uvicorn.Server(uvicorn.Config(app, log_level="warning", lifespan="on"))
     # Two servers must not migrate Prefect's database at once, nor one be stopped half-way.
+    at_work.acquire()
     starting = ExitStack()
     starting.enter_context(waiting_lock("prefect"))
     _create_database()
     gc.freeze()
     gc.enable()
 
-    def watch_parent() -> None:
+    def stop_with_parent() -> None:
         with starting:
             while not server.started:
                 time.sleep(0.05)
-        sys.stdin.buffer.read()  # Ends when the parent does, even by `kill -9`.
+        orphaned.wait()
         server.should_exit = True
         time.sleep(_GRACE_SECONDS)
         os._exit(0)
 
-    threading.Thread(target=watch_parent, daemon=True).start()
+    threading.Thread(target=stop_with_parent, daemon=True).start()
     server.run(sockets=[socket.socket(fileno=descriptor)])
+
+
+def _watch_parent(orphaned: threading.Event, at_work: threading.Lock) -> None:
+    sys.stdin.buffer.read()  # Ends when the parent does, even by `kill -9`.
+    orphaned.set()
+    if at_work.acquire(blocking=False):  # Nothing is open yet, so there is nothing to close.
+        os._exit(0)
 
 
 def _create_database() -> None:
