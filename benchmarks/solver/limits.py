@@ -34,9 +34,7 @@ def start(bench: Bench) -> None:
     with tempfile.TemporaryDirectory() as cache:
         runs = [_command("ta051", "--time-limit", 0.01, NUMBA_CACHE_DIR=cache) for _ in range(6)]
     later = sorted(run[1] for run in runs[1:])[2]
-    print(
-        f"First run {runs[0][1]:.1f} s and {runs[0][2]:.0f} MB; later, from start to exit, {later:.2f} s"
-    )
+    print(f"First run {runs[0][1]:.1f} s and {runs[0][2]:.0f} MB; later ones {later:.2f} s in all")
 
 
 def punctuality(bench: Bench) -> None:

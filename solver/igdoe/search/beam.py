@@ -1,5 +1,6 @@
 """Sets up and runs passes of the beam search, over all jobs or over a window of a sequence."""
 
+import math
 import time
 from dataclasses import dataclass
 
@@ -61,10 +62,12 @@ class BeamSearch:
         width: float,
         *,
         seconds: float | None = None,
+        cut_off: float = math.inf,
         jitter: np.random.Generator | None = None,
     ) -> Outcome:
         """One pass. With `seconds`, the width is only a start, and is steered to fill that time.
 
+        It is given up after `cut_off` seconds.
         `jitter` shakes the jobs' prices a little, so that a second pass does not repeat the first.
         """
         started, lanes = self._budget.spent(), lane_count(self._problem.bits)
@@ -77,7 +80,7 @@ class BeamSearch:
             prices += jitter.normal(0, _JITTER * prices.std(), prices.shape)
         beam.guide, (beam.prices, beam.slopes) = make_guide(recipe), prices.astype(np.float32)
         beam.upper_bound, beam.width = min(upper_bound, self._problem.ceiling), nodes
-        shares = [self._make_share(beam, worker) for worker in range(n_workers)]
+        shares = [self._make_share(beam, worker, cut_off) for worker in range(n_workers)]
         if seconds is not None:
             beam.paced_at = time.clock_gettime(self._budget.clock)
             beam.finish_by = beam.paced_at + seconds - (self._budget.spent() - started)
@@ -130,9 +133,9 @@ class BeamSearch:
             handed_in=np.zeros(n_workers, np.int64),
         )
 
-    def _make_share(self, beam: Beam, worker: int) -> Share:
+    def _make_share(self, beam: Beam, worker: int, seconds: float) -> Share:
         lanes, timer = lane_count(self._problem.bits), Timer()
-        self._budget.arm(timer)
+        self._budget.arm(timer, seconds)
         profile = self._problem.ticks(2 * beam.n_bands * BAND * lanes)
         # The machines that pad the last band never wait.
         profile.reshape(-1, 2, lanes)[beam.n_machines :, 0] = np.iinfo(profile.dtype).max

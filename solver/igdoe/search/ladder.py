@@ -7,7 +7,7 @@ import numpy as np
 from igdoe.kernels.structs import lane_count
 from igdoe.search.beam import BeamSearch, Outcome
 from igdoe.search.crew import Crew
-from igdoe.search.guides import Recipe, likeliest_first
+from igdoe.search.guides import likeliest_first
 
 _WIDENING = 4
 
@@ -22,7 +22,8 @@ class Ladder:
         self._width = lane_count(crew.problem.bits)
         self._seconds_per_node = 0.0
         self._fills = 0
-        self._ambition = 0.1
+        self._ambition = 1.0
+        self._boldness = 1
 
     @property
     def fits_memory(self) -> bool:
@@ -40,7 +41,8 @@ class Ladder:
                 ends = crew.budget.spent() + self._seconds_per_node * self._width
                 if not crew.goes_on() or (self._seconds_per_node and ends > until):
                     break
-                outcome = self._pass(recipe, bound, self._width)
+                outcome = self._beam.run(recipe, bound, self._width)
+                self._take(outcome)
                 self._seconds_per_node = outcome.seconds / self._width
                 makespans.append(outcome.makespan)
             ranks = np.argsort(makespans, kind="stable")
@@ -59,28 +61,32 @@ class Ladder:
         jitter = self.random if self._fills else None
         self._fills += 1
         before = crew.makespan
-        margin = int(self._ambition * (before - crew.leader.search.lower_bound)) if aims_low else 0
-        width = 0.7 * seconds / self._seconds_per_node
-        self._pass(self.recipes[rank], before - min(margin, before // 500), width, seconds, jitter)
+        reach = min((before - crew.leader.search.lower_bound) / 10, before / 500)
+        bound = before - (int(self._ambition * reach) if aims_low else 0)
+        pace = self._boldness * seconds
+        outcome = self._beam.run(
+            self.recipes[rank],
+            bound,
+            0.7 * pace / self._seconds_per_node,
+            seconds=pace,
+            cut_off=3 * seconds,
+            jitter=jitter,
+        )
+        self._take(outcome)
         if crew.makespan < before:
             self.recipes.insert(0, self.recipes.pop(rank))
+            self._ambition = min(1.0, max(0.125, 2 * self._ambition))
         elif aims_low:
             self._ambition /= 2
+        # Passes that die at once are near the optimum, and a far wider one may prove it.
+        died_at_once = outcome.sequence is None and outcome.seconds < seconds / 3
+        self._boldness = min(2 * self._boldness, 2**20) if died_at_once else 1
 
     def can_fill(self, seconds: float) -> bool:
         return 0 < self._seconds_per_node * lane_count(self._crew.problem.bits) < seconds
 
-    def _pass(
-        self,
-        recipe: Recipe,
-        bound: int,
-        width: float,
-        seconds: float | None = None,
-        jitter: np.random.Generator | None = None,
-    ) -> Outcome:
-        outcome = self._beam.run(recipe, bound, width, seconds=seconds, jitter=jitter)
+    def _take(self, outcome: Outcome) -> None:
         if outcome.sequence is not None and outcome.makespan < self._crew.makespan:
             self._crew.adopt(outcome.sequence, outcome.makespan)
         if outcome.exhaustive:
             self._crew.prove(outcome.makespan)
-        return outcome
