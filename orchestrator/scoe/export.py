@@ -18,8 +18,13 @@ def export_run(session: Session, prefix: str, folder: Path) -> Doe:
     return doe
 
 
-def ensemble_of(session: Session, prefix: str) -> Doe:
+def ensemble_of(session: Session, prefix: str, any_phase: bool = False) -> Doe:
     run = queries.describe_run(session, prefix)
+    if not any_phase and run["settings"].get("evolution", {}).get("phase") == "local_search":
+        raise InputError(
+            f"run {run['id']} evolved a local search, which cannot serve as a destruction "
+            f"ensemble; read it with `scoe operators --run {run['id']}` and `scoe show`"
+        )
     if not run["doe"]:
         raise InputError(f"run {run['id']} has no ensemble; it is {run['status']}")
     return Doe(

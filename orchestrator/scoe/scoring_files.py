@@ -56,6 +56,8 @@ def plan_runs(
                 seed=seed + number,
                 clock="cpu",
                 stagnation_limit=settings.evaluation.stagnation_limit,
+                plain=settings.evaluation.plain,
+                phase=settings.evolution.phase,
             ),
         )
         for instance in igdoe.read_all(paths)

@@ -33,7 +33,10 @@ class Cases:
 
     def classical(self) -> "Cases":
         """The same runs for classical IG, which keeps no operators to switch between."""
-        specs = (RunSpec(s.instance, replace(s.settings, algorithm="ig")) for s in self.specs)
+        specs = (
+            RunSpec(spec.instance, replace(spec.settings, algorithm="ig", phase="destruction"))
+            for spec in self.specs
+        )
         return replace(self, specs=tuple(specs))
 
 
@@ -51,6 +54,8 @@ def make_cases(
             seed=derive_seed(settings.seed, f"{place}/{level}/{number}"),
             clock="cpu",
             stagnation_limit=settings.evaluation.stagnation_limit,
+            plain=settings.evaluation.plain,
+            phase=settings.evolution.phase,
         )
         specs.append(RunSpec(problem.instance, search))
     return Cases(level, tuple(specs), tuple(problem.reference for problem in mixed) * runs)

@@ -11,9 +11,13 @@ from scoe.evolution.parts import split_ensemble
 from scoe.evolution.racing import laps
 from scoe.evolution.writer import Draft, Writer
 from scoe.llm.features import Summary
+from scoe.llm.offline import local_search
 from scoe.llm.parsing import parse_operator
 
-_CLASSICAL_SUMMARY = Summary("4", "uniformly at random, as in classical IG")
+_SEEDS = {
+    "destruction": (CLASSICAL_SOURCE, Summary("4", "uniformly at random, as in classical IG")),
+    "local_search": (local_search.SEED_SOURCE, local_search.SEED_SUMMARY),
+}
 
 
 class Nursery:
@@ -34,14 +38,15 @@ class Nursery:
 
     def seeds(self) -> list[Candidate]:
         """The user's seed operators or else classical IG's, entered in this stage."""
+        classical, summary = _SEEDS[self._switches.phase]
         seeds = []
         for number, given in enumerate(self._evolution.seed_operators or [None], 1):
-            code, parents = (given.code, [given]) if given else (CLASSICAL_SOURCE, [])
+            code, parents = (given.code, [given]) if given else (classical, [])
             seed = self._evolution.store(
                 f"s{self._stage}/g0/seed/{number}", self._stage, 0, "seed", code, parents
             )
             if given is None:
-                self._evolution.summarise(seed, _CLASSICAL_SUMMARY)
+                self._evolution.summarise(seed, summary)
             self._enter(seed)
             seeds.append(seed)
         return seeds

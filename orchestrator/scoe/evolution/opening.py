@@ -49,6 +49,7 @@ def open_run(
     reporter: Reporter,
     on_accepted: Callable[[], None] = lambda: None,
     scheduled: bool = False,
+    choose_evaluator: Callable[[Settings, Model, Reporter], tuple[Evaluator, bool]] | None = None,
 ) -> Iterator[OpenRun]:
     """A new run from its inputs, or a stored one by its id.
 
@@ -57,14 +58,19 @@ def open_run(
     started = time.monotonic()
     run_id = source if isinstance(source, str) else new_run_id()
     relay_folder = (settings.model.relay_folder or home() / "relay") / run_id
-    prompts = Prompts(settings.model.prompts, settings.evolution.operators_in_a_reply)
+    prompts = Prompts(
+        settings.model.prompts,
+        settings.evolution.operators_in_a_reply,
+        settings.evolution.phase,
+        settings.evaluation.plain,
+    )
     model = create_model(settings.model, relay_folder)
     journal = Journal(database, run_id)
     with ExitStack() as stack:
         refusal = f"run {run_id} is already running in another process"
         stack.enter_context(claim(database, run_id, refusal))
         on_accepted()
-        evaluator, sandboxed = open_evaluator(settings, model, reporter)
+        evaluator, sandboxed = (choose_evaluator or open_evaluator)(settings, model, reporter)
         stack.enter_context(closing(evaluator))
         stored = {"settings": settings.model_dump(mode="json"), "model": model.name}
         if isinstance(source, str):

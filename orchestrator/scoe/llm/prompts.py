@@ -26,10 +26,17 @@ class Prompts:
     awareness is off.
     """
 
-    def __init__(self, folder: Path | None = None, whole_ensemble: int = 0) -> None:
+    def __init__(
+        self,
+        folder: Path | None = None,
+        whole_ensemble: int = 0,
+        phase: str = "destruction",
+        plain: bool = False,
+    ) -> None:
         """Templates in `folder` replace the shipped ones. A faulty one raises InputError now.
 
         With `whole_ensemble`, each reply is to hold so many operators, `destroy_1` and onwards.
+        `phase` and `plain` say which search the operators will run in, as in `SearchSettings`.
         """
         shipped = _shipped_folder()
         folders = [shipped] if folder is None else [folder, shipped]
@@ -42,7 +49,9 @@ class Prompts:
             auto_reload=False,
         )
         self._templates.filters["fenced"] = fenced
-        self._templates.globals["whole_ensemble"] = whole_ensemble
+        self._templates.globals.update(
+            whole_ensemble=whole_ensemble, local_search=phase == "local_search", plain=plain
+        )
         if folder is not None:
             _check_names(folder, shipped)
             self._try_every_template()

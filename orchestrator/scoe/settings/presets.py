@@ -20,11 +20,11 @@ PRESETS: dict[str, dict[str, Any]] = {
             "elites": 2,
         },
         "evaluation": {
-            "time_factor": 0.05,
-            "subset": 6,
-            "subset_runs": 2,
-            "training_runs": 2,
-            "holdout_runs": 3,
+            "time_factor": 0.03,
+            "subset": 8,
+            "subset_runs": 3,
+            "training_runs": 4,
+            "holdout_runs": 5,
         },
     },
     "nightly": {
@@ -43,6 +43,6 @@ PRESETS: dict[str, dict[str, Any]] = {
             "racing": False,
             "retest": False,
         },
-        "evaluation": {"time_factor": 60},
+        "evaluation": {"time_factor": 60, "plain": True},
     },
 }

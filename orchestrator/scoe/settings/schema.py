@@ -1,7 +1,7 @@
 """Every setting, with its limits. A run stores them all, so none may hold a secret."""
 
 from pathlib import Path
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
@@ -29,6 +29,8 @@ class EvolutionSettings(_Section):
     """False scores each candidate alone, instead of appended to the ensemble."""
     one_shot: bool = False
     """A single stage, in which each reply is a whole ensemble of `max_operators`."""
+    phase: Literal["destruction", "local_search"] = "destruction"
+    """The step of the iterated greedy search that the operators perform."""
     few_rounds: bool = False
     """Waits on the model twice a generation, not three times, and not for a stage's state."""
     features: bool = True
@@ -71,6 +73,8 @@ class EvaluationSettings(_Section):
     time_factor: float = Field(default=0.1, gt=0, le=1000)
     """A run's CPU time, in milliseconds for each job on each machine."""
     stagnation_limit: int | None = Field(default=None, ge=1, lt=2**31)
+    plain: bool = False
+    """Scores in the paper's own IG-DOE: no tie-breaking, no partial or focused local search."""
     subset: int = Field(default=9, ge=1)
     subset_runs: int = Field(default=5, ge=1, le=1000)
     training_runs: int = Field(default=20, ge=1, le=1000)
@@ -132,6 +136,12 @@ class Settings(_Section):
     def _one_shot_starts_empty(self) -> Self:
         if self.evolution.one_shot and self.start:
             raise ValueError("the one-shot variant writes a whole ensemble, so it takes no start")
+        return self
+
+    @model_validator(mode="after")
+    def _one_shot_writes_destructions(self) -> Self:
+        if self.evolution.one_shot and self.evolution.phase != "destruction":
+            raise ValueError("the one-shot variant cannot evolve the local search")
         return self
 
     @model_validator(mode="after")

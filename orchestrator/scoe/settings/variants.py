@@ -19,6 +19,7 @@ def _best_of_n(sizes: EvolutionSettings) -> dict[str, Any]:
 VARIANTS: dict[str, Callable[[EvolutionSettings], dict[str, Any]]] = {
     "scoe": lambda _: {},
     "ig-reevo": lambda _: {"max_operators": 1, "state_awareness": False},
+    "reevo-ls": lambda _: {"max_operators": 1, "state_awareness": False, "phase": "local_search"},
     "one-shot": lambda _: {"one_shot": True, "state_awareness": False},
     "no-state": lambda _: {"state_awareness": False},
     "scored-alone": lambda _: {"cooperative": False},

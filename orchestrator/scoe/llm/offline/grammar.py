@@ -1,7 +1,7 @@
 """The parts that offline operators are made of. A genome picks one part for each gene.
 
 Any choice of parts is a valid operator at any size. They use plain loops and the toolkit, which
-compile fastest. All offline code comes from this file, which is why it may run without a sandbox.
+compile fastest. All offline code comes from here and `local_search`, so it needs no sandbox.
 """
 
 import re

@@ -11,6 +11,7 @@ from collections import Counter
 from scoe.llm.features import Summary
 from scoe.llm.markdown import split_document
 from scoe.llm.model import CallCancelled, Kind, Reply, Request, uncounted_reply
+from scoe.llm.offline import local_search
 from scoe.llm.offline.grammar import (
     GENES,
     Genome,
@@ -27,6 +28,7 @@ Advice = list[tuple[str, str]]
 
 _ADVICE = re.compile(r"Prefer (\w+)=(\w+)\.")
 _WHOLE_ENSEMBLE = re.compile(r"`destroy_1` to `destroy_([1-9]\d?)`")
+_LOCAL_SEARCH = "`destroy` is a local search"
 _LESSONS_KEPT = 4
 _NOVELTY_DRAWS = 10
 
@@ -60,7 +62,9 @@ def _answer(request: Request) -> str:
             return _advice_text(_compare(*[None, None, *shown][-2:]))
         case "long_reflection":
             return _advice_text([pair for pair, _ in Counter(advice).most_common(_LESSONS_KEPT)])
-    if whole := _WHOLE_ENSEMBLE.search(prose):
+    if _LOCAL_SEARCH in prose:
+        summary, code = local_search.breed(request.kind, blocks, rng)
+    elif whole := _WHOLE_ENSEMBLE.search(prose):
         ensembles = list(map(read_ensemble, blocks))
         members = _breed_ensemble(request.kind, ensembles, int(whole[1]), rng)
         shapes = "; then ".join(GENES["shape"][each["shape"]].words for each in members)
