@@ -136,6 +136,7 @@ sys.modules.update(dict.fromkeys(
 import igdoe
 assert "numpy" not in sys.modules
 print(igdoe.solve(b"job,a,b\\nX,4,1\\nY,2,3\\n", iterations=1).jobs)
+import igdoe.cli.solve
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "('Y', 'X')\n"
 

@@ -1,58 +1,42 @@
-"""The `igdoe` command. Its modules import what is heavy only when their command runs."""
+"""The `igdoe` command. A command's module is imported only when it runs."""
 
+import atexit
 import gc
 import io
 import os
 import sys
-from typing import Annotated
+from importlib import import_module
 
-import typer
-
-from igdoe.cli import check, serve, solve
+from igdoe.cli.arguments import parser
 from igdoe.cli.terminal import notify
 from igdoe.errors import InputError, OperatorError
-
-app = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-app.command()(solve.solve)
-app.command()(check.check)
-app.command()(serve.serve)
-
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
-
-        print(f"igdoe {version('scoe')}")
-        raise typer.Exit
-
-
-@app.callback()
-def _igdoe(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
-    ] = False,
-) -> None:
-    """Find short schedules for a permutation flow shop. Try: igdoe solve ta051"""
 
 
 def main() -> None:
     # Nothing here multiplies matrices, and starting the threads for that slows NumPy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(200_000)  # Imports and large files make many objects, and no cycles.
+    # Imports and large files make many objects and no garbage, so collecting only costs time.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    sys.exit(_run(sys.argv[1:] or ["--help"]))
+
+
+def _run(words: list[str]) -> int:
     try:
-        app(prog_name="igdoe")
+        arguments = parser().parse_args(words)
+        return import_module(f"igdoe.cli.{arguments.command}").run(arguments)
     except InputError as error:
         notify(f"error: {error}")
-        sys.exit(2)
+        return 2
     except OperatorError as error:
         which = "an operator" if error.position is None else f"operator {error.position + 1}"
         notify(f"error: {which} of the ensemble failed: {error}")
-        sys.exit(2)
+        return 2
+    except KeyboardInterrupt:
+        notify("Interrupted.")
+        return 130
+    except BrokenPipeError:  # As after `| head`. The last flush must not complain again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1

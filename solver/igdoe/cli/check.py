@@ -1,62 +1,21 @@
 """`igdoe check`."""
 
 import sys
-from typing import TYPE_CHECKING, Annotated
+from argparse import Namespace
 
-from typer import Argument, Exit
-
-from igdoe.cli import options
+from igdoe.cli import report
+from igdoe.cli.inputs import read_instance, verdict_on
 from igdoe.cli.terminal import print_json
 
-if TYPE_CHECKING:
-    from igdoe.checking import Verdict
-    from igdoe.instance import Instance
 
-
-def check(
-    file: options.File,
-    schedule: Annotated[
-        str,
-        Argument(
-            metavar="SCHEDULE",
-            help="A file from --output or --json, or one with a job order from any tool: "
-            "names, or numbers from 0 or 1. - for standard input.",
-        ),
-    ],
-    as_json: options.Json = False,
-    output: options.Output = None,
-    gantt: options.Gantt = None,
-    which: options.Which = None,
-    rows: options.Rows = None,
-    machines: options.Machines = "",
-    ignore: options.Ignore = "",
-    header: options.Header = None,
-    decimal: options.DecimalMark = None,
-    encoding: options.Encoding = None,
-) -> None:
-    """Verify a schedule or a job order, and give its makespan.
-
-    Exits with 1 if its times are impossible, and with 2 if it does not hold each job once.
-    """
-    from igdoe.cli import report
-    from igdoe.reading import read
-
-    report.check_targets(output, gantt, [file, schedule])
-    instance = read(
-        file,
-        which,
-        rows,
-        machines=machines,
-        ignore=ignore,
-        header=header,
-        decimal=decimal,
-        encoding=encoding,
-    )
-    verdict = verdict_on(schedule, instance)
+def run(given: Namespace) -> int:
+    report.check_targets(given.output, given.gantt, [given.file, given.schedule])
+    instance = read_instance(given)
+    verdict = verdict_on(given.schedule, instance)
     earliest = verdict.schedule
     lines = [*report.reading_lines(instance), f"Read the schedule as {verdict.read_as}"]
-    print("\n".join(lines), file=sys.stderr if as_json else None)
-    if as_json:
+    print("\n".join(lines), file=sys.stderr if given.json else None)
+    if given.json:
         figures = earliest.to_dict() | {"earliest_makespan": earliest.makespan}
         if verdict.makespan != earliest.makespan:
             figures |= {"makespan": verdict.makespan, "optimal": False}
@@ -70,14 +29,6 @@ def check(
             print(f"Its makespan is {verdict.makespan}. Without needless waiting, it would be:")
         print("\n".join(report.result_lines(earliest)))
     if verdict.faults:
-        raise Exit(1)
-    report.write_files(earliest, output, gantt)
-
-
-def verdict_on(source: str, instance: "Instance") -> "Verdict":
-    from igdoe import checking
-    from igdoe.reading.files import blaming, load
-    from igdoe.reading.plans import read_plan
-
-    with blaming(source):
-        return checking.check(read_plan(load(source), instance), instance)
+        return 1
+    report.write_files(earliest, given.output, given.gantt)
+    return 0

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 from igdoe.errors import InputError
@@ -138,6 +139,7 @@ def _mostly_counts_from(first: int, cells: Row) -> bool:
     return sum(_amount(cell) == at for at, cell in enumerate(cells, first)) > 0.8 * len(cells)
 
 
+@lru_cache(maxsize=4096)
 def _amount(cell: str) -> float:
     time = parse_time(cell)
     return float(time.amount) if time else 0.0

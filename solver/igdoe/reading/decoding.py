@@ -63,11 +63,11 @@ def _decode_unmarked(data: bytes, notes: list[str]) -> str:
     lenient = excerpt.decode(errors="replace")
     broken = lenient.count("\ufffd")
     if len(re.findall("[^\0-\x7f]", lenient)) > 4 * broken:
-        encoding = "utf-8"
-        notes.append("some bytes are not UTF-8, and are shown as \ufffd; --encoding names another")
-    else:
-        encoding = _code_page(excerpt)
-        notes.append(f"the text is not UTF-8, so it is read as {encoding}; --encoding changes that")
+        notes.append("a few bytes are not UTF-8, and are read as Latin-1; --encoding changes that")
+        strays = {0xDC00 + byte: byte for byte in range(0x80, 0x100)}
+        return data.decode(errors="surrogateescape").translate(strays)
+    encoding = _code_page(excerpt)
+    notes.append(f"the text is not UTF-8, so it is read as {encoding}; --encoding changes that")
     return data.decode(encoding, errors="replace")
 
 

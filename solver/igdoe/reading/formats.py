@@ -1,9 +1,11 @@
 """Tells the formats apart by their content, so that standard input and uploads need no name."""
 
+import csv
+import re
 from functools import partial
 
 from igdoe.errors import InputError
-from igdoe.limits import MAX_FILE_BYTES, MAX_JOBS, MAX_ROWS, LimitError, check_count
+from igdoe.limits import MAX_FILE_BYTES, MAX_JOBS, MAX_OPERATIONS, MAX_ROWS, LimitError, check_count
 from igdoe.reading.cells import is_time
 from igdoe.reading.decoding import decode
 from igdoe.reading.documents import document_entries
@@ -15,8 +17,12 @@ from igdoe.reading.sized import sized_entries
 from igdoe.reading.splitting import split_text
 from igdoe.reading.table import find_table
 from igdoe.reading.tabular import read_grid
+from igdoe.reading.wide import read_wide
 from igdoe.reading.workbook import is_workbook, sheet_grids
 from igdoe.text import listing, quote
+
+_HEAD_LETTERS = 50_000
+_SPARE_ROWS = 100  # For titles and totals.
 
 
 def entries_in(data: bytes, name: str, options: ReadOptions) -> list[Entry]:
@@ -26,28 +32,45 @@ def entries_in(data: bytes, name: str, options: ReadOptions) -> list[Entry]:
     text, notes = decode(data, options.encoding)
     if is_json(text):
         return document_entries(parse_json(text), name, options)
-    _refuse_too_many_jobs(text, options)
+    _refuse_early(text, options)
     grid = split_text(text)
     grid.notes[:0] = notes
     return _grid_entries(grid, name, options)
 
 
-def _refuse_too_many_jobs(text: str, options: ReadOptions) -> None:
-    """Only the long form can have so many rows, and the first few show which form it is."""
-    n_rows = text.count("\n")
-    if n_rows <= MAX_JOBS + 100:
+def _refuse_early(text: str, options: ReadOptions) -> None:
+    """The first rows of a large file show its form, and so whether all of them could fit."""
+    check_count(n_lines := text.count("\n"), MAX_ROWS, "rows")
+    if n_lines <= MAX_JOBS and len(text) <= 2 * MAX_OPERATIONS:
         return
-    check_count(n_rows, MAX_ROWS, "rows")
-    head = split_text(text[:100_000].rpartition("\n")[0])
-    dense = len(head.rows) > 0.9 * text.count("\n", 0, 100_000)
-    roles = long_roles(find_table(head, options.header), options) if dense else None
-    if dense and not roles:
-        raise LimitError(f"{n_rows:,} rows are past the limit of {MAX_JOBS:,} jobs")
-    if roles and '"' not in text:
-        separator, at = head.separator.strip(" ") or None, roles.job
-        cut = (line.split(separator, at + 1) for line in text.split("\n"))
-        if (n_jobs := len({cells[at] for cells in cut if len(cells) > at})) > MAX_JOBS + 100:
-            raise LimitError(f"about {n_jobs:,} jobs are past the limit of {MAX_JOBS:,}")
+    try:
+        head = split_text(text[:_HEAD_LETTERS].rpartition("\n")[0])
+        if sized_entries(head, "", options):
+            return
+        table = find_table(head, options.header)
+        roles = long_roles(table, options)
+        first = None if roles else read_wide(table, "", options)
+    except InputError:
+        return  # Reading the whole file will tell what is wrong, if anything is.
+    rows = re.findall(r"(?m)^[^\d\n]*\d.*", text)
+    n_jobs, n_machines = len(rows), 1
+    if first and first.n_jobs == len(table.body):
+        n_machines = first.n_machines
+    elif roles:
+        rows = [" ".join(row.split()) for row in rows] if head.separator == " " else rows
+        cut = csv.reader(rows, delimiter=head.separator, skipinitialspace=True)
+        try:
+            n_jobs = len({cells[roles.job] for cells in cut if len(cells) > roles.job})
+        except csv.Error:
+            return
+    else:
+        return
+    least = n_jobs - _SPARE_ROWS
+    if least > MAX_JOBS or least * n_machines > MAX_OPERATIONS:
+        raise LimitError(
+            f"about {n_jobs:,} jobs are past the limit of {MAX_JOBS:,} jobs and "
+            f"{MAX_OPERATIONS:,} operations (jobs × machines)"
+        )
 
 
 def _grid_entries(grid: Grid, name: str, options: ReadOptions) -> list[Entry]:

@@ -180,11 +180,9 @@ def all_attributes(labels: Sequence[str]) -> bool:
     return any(labels) and all(map(is_attribute, filter(None, labels)))
 
 
-_TOTAL_STARTS = re.compile(
-    "|".join(["[Σ∑합]", *sorted({word[:3] for word in _TOTAL})]), re.IGNORECASE
-)
+_TOTAL_STARTS = re.compile("|".join({word[:3] for word in _TOTAL} | set("Σ∑합".lower())))
 
 
 def may_be_total(label: str) -> bool:
     """A quick first look, for tables with a great many names."""
-    return _TOTAL_STARTS.search(label[:200]) is not None
+    return _TOTAL_STARTS.search(label[:200].lower()) is not None

@@ -9,7 +9,14 @@ from itertools import islice
 from typing import Any
 
 from igdoe.errors import InputError
-from igdoe.limits import MAX_CELLS, MAX_SHEET_ROWS, MAX_UNPACKED_BYTES, LimitError, check_count
+from igdoe.limits import (
+    MAX_CELLS,
+    MAX_SHEET_ROWS,
+    MAX_UNPACKED_BYTES,
+    MAX_WORKBOOK_VALUES,
+    LimitError,
+    check_count,
+)
 from igdoe.reading.cells import cell_text
 from igdoe.reading.grid import Grid
 from igdoe.text import quote, shorten
@@ -52,7 +59,7 @@ def _inspect(data: bytes) -> tuple[bool, bool]:
         check_count(sum(part.file_size for part in parts), MAX_UNPACKED_BYTES, "unpacked bytes")
         if "content.xml" in archive.namelist():
             raise InputError("this is an OpenDocument file; save it as .xlsx or CSV")
-        cells, uncalculated, hidden = 0, False, False
+        cells, values, uncalculated, hidden = 0, 0, False, False
         for part in parts:
             if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise InputError("this archive is not packed as an .xlsx workbook is")
@@ -64,6 +71,8 @@ def _inspect(data: bytes) -> tuple[bool, bool]:
                 check_count(len(xml), _MOST_STYLE_BYTES, "bytes of cell styles")
             if next(islice(_ROW_WITH_VALUE.finditer(xml), MAX_SHEET_ROWS, None), None):
                 raise LimitError(f"a sheet is past the limit of {MAX_SHEET_ROWS:,} rows")
+            values += xml.count(b"</c>")
+            check_count(values, MAX_WORKBOOK_VALUES, "values in the workbook")
             cells += xml.count(b"<c")
             check_count(max(cells, xml.count(b"<si")), MAX_CELLS, "cells")
             uncalculated = uncalculated or bool(_UNCALCULATED.search(xml))

@@ -73,6 +73,8 @@ def test_check_accepts_our_output_and_rejects_a_changed_one(call, tmp_path):
         ("solve shop.csv --time-limit nan", "above 0"),
         ("solve shop.csv --time-limit 1 --iterations 5", "not both"),
         ("solve shop.csv --seed -1", "seed"),
+        ("solve shop.csv --seed x", "--seed: invalid int"),
+        ("solve shop.csv --fast", "unrecognized arguments: --fast"),
         ("solve shop.csv --workers 0", "--workers"),
         ("solve shop.csv --algorithm best", "choose from auto"),
         ("solve shop.csv --rows both", "--rows"),

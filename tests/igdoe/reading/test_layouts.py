@@ -106,6 +106,11 @@ def test_names_survive_a_legacy_code_page(encoding, names):
     assert list(read(content).job_names) == names
 
 
+def test_a_stray_byte_in_utf8_spoils_no_name():
+    content = "job,a\nGrößenänderung für Öl,4\n".encode() + b"Zo\xeb,5\n"
+    assert read(content).job_names == ("Größenänderung für Öl", "Zoë")
+
+
 def test_jobs_that_share_a_name_stay_apart():
     assert read("job,a,b\nX,1,2\nX,3,4\nX (2),5,9\n").job_names == ("X", "X (3)", "X (2)")
 

@@ -76,8 +76,13 @@ PAST_THE_LIMITS = {
     "rows": lambda: b"1\n" * (limits.MAX_ROWS + 1),
     "cells": lambda: b"1," * (limits.MAX_CELLS + 1),
     "jobs": lambda: b"4,7,5\n" * 2 * limits.MAX_JOBS,
+    "operations": lambda: (b"4,7," * 30 + b"5\n") * 20_000,
     "machines": lambda: (b"4,7," * limits.MAX_MACHINES + b"5\n") * 2,
     "values": lambda: b"[" + b"[]," * (limits.MAX_ROWS + 1) + b"[]]",
+    "long form": lambda: (
+        b"job,machine,time\n" + b"".join(b'"%d",a,1\n' % x for x in range(101_000))
+    ),
+    "workbook values": lambda: archive(sheet="<c>1</c>" * (limits.MAX_WORKBOOK_VALUES + 1)),
     "unpacked": lambda: archive(sheet=bytes(limits.MAX_UNPACKED_BYTES + 1)),
     "sheet rows": lambda: archive(sheet="<row><c><v>1</v></c></row>" * (limits.MAX_SHEET_ROWS + 1)),
 }
@@ -87,6 +92,10 @@ PAST_THE_LIMITS = {
 def test_input_past_a_limit_is_refused(limit):
     with pytest.raises(igdoe.InputError, match="limit of"):
         igdoe.read(PAST_THE_LIMITS[limit]())
+
+
+def test_empty_rows_do_not_count_as_jobs():
+    assert igdoe.read((text(WIDE) + ",,,\n" * 110_000).encode()).times.tolist() == TIMES
 
 
 @pytest.mark.parametrize("rows", [b"", b"1 2 3 4 5\n"])
