@@ -6,7 +6,18 @@ import typer
 
 from coeval.errors import SandboxError
 from igdoe.errors import InputError
-from scoe.cli import bench, doctor, evaluate, evolve, pages, queries, releases, worker, schedule
+from scoe.cli import (
+    bench,
+    doctor,
+    evaluate,
+    evolve,
+    experiment,
+    pages,
+    queries,
+    releases,
+    schedule,
+    worker,
+)
 from scoe.cli.output import notify
 from scoe.errors import RunFailedError, StoreError
 
@@ -34,6 +45,7 @@ app.command()(queries.export)
 app.command()(schedule.schedule)
 app.command()(pages.serve)
 app.command()(pages.report)
+app.command()(experiment.experiment)
 
 
 def main() -> None:

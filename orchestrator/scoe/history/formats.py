@@ -54,14 +54,14 @@ def _cells(record: Record) -> Iterator[tuple[str, object]]:
         if name in ("features", "spent", "holdout"):
             yield from ((f"{name}.{key}", cell) for key, cell in _cells(value or {}))
         elif isinstance(value, list):
-            yield name, _csv_text(" ".join(map(str, value)))
+            yield name, csv_text(" ".join(map(str, value)))
         elif isinstance(value, dict):
-            yield name, _csv_text(json.dumps(value))
+            yield name, csv_text(json.dumps(value))
         else:
-            yield name, _csv_text(value) if isinstance(value, str) else value
+            yield name, csv_text(value) if isinstance(value, str) else value
 
 
-def _csv_text(text: str) -> str:
+def csv_text(text: str) -> str:
     return _FORMULA.sub(r"\1'", plain(text))
 
 
