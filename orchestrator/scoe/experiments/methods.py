@@ -32,6 +32,11 @@ class Method:
     def sources(self) -> list[str]:
         return [member.source for member in self.members]
 
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """Two evolutions may end with the same operators. Such methods share their runs."""
+        return self.search, *self.sources
+
 
 @dataclass(frozen=True)
 class Recipe:

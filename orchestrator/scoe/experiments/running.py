@@ -27,21 +27,22 @@ def run_missing(
     plan: Plan, methods: Sequence[Method], ledger: Ledger, reporter: Reporter
 ) -> dict[str, str]:
     """Why each method failed that did, by label."""
-    missing = {method.label: missing_runs(plan, method, ledger) for method in methods}
+    distinct = {method.identity: method for method in methods}
+    missing = {key: missing_runs(plan, method, ledger) for key, method in distinct.items()}
     total, done = sum(map(len, missing.values())), count(1)
-    failures: dict[str, str] = {}
+    failures: dict[object, str] = {}
     if not total:
-        return failures
+        return {}
 
     def work(method: Method, specs: list[RunSpec]) -> None:
         def record(result: RunResult) -> None:
             ledger.add(method.sources, result)
             reporter.progress(next(done), total)
 
-        if method.label not in failures:
+        if method.identity not in failures:
             evaluation = evaluator.evaluate(method.sources, specs, record)
             if evaluation.verdict != Verdict.OK:
-                failures[method.label] = f"{evaluation.verdict}: {evaluation.message}"
+                failures[method.identity] = f"{evaluation.verdict}: {evaluation.message}"
 
     with closing(_open_evaluator(plan, methods, reporter)) as evaluator:
         reporter.doing("Solving")
@@ -52,14 +53,14 @@ def run_missing(
             tasks = [
                 threads.submit(work, method, specs)
                 for start in range(0, max(map(len, missing.values())), size)
-                for method in methods
-                if (specs := missing[method.label][start : start + size])
+                for key, method in distinct.items()
+                if (specs := missing[key][start : start + size])
             ]
             for task in as_completed(tasks):
                 task.result()
         finally:
             threads.shutdown(wait=False, cancel_futures=True)
-    return failures
+    return {each.label: failures[each.identity] for each in methods if each.identity in failures}
 
 
 def _open_evaluator(plan: Plan, methods: Sequence[Method], reporter: Reporter) -> Evaluator:

@@ -67,7 +67,8 @@ def forecast(plan: Plan) -> Forecast:
                 continue
             entrant = finished
         known[entrant.label] = entrant
-        specs += missing_runs(plan, entrant, ledger)
+    for method in {method.identity: method for method in known.values()}.values():
+        specs += missing_runs(plan, method, ledger)
     costs = [each.cost for each in evolutions.values()]
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return Forecast(

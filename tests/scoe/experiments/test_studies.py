@@ -69,7 +69,8 @@ def test_the_comparison_tests_on_large_instances_in_the_papers_search(experiment
 def test_a_dry_run_estimates_and_leaves_nothing(experiment, scored, home):
     line = "comparison --instances ta101-ta120 --scale 1 --dry-run --json"
     plain, evolving = (json.loads(experiment(line + more).out) for more in ("", " --llm offline"))
-    assert (plain["solver_runs"], plain["cpu_seconds"]) == (300, pytest.approx(300 * 600))
+    runs = 10 * 5 * (6 if len(default_doe().members) > 1 else 5)
+    assert (plain["solver_runs"], plain["cpu_seconds"]) == (runs, pytest.approx(runs * 600))
     assert (evolving["evolutions"], evolving["training_instances"]) == (2, 10)
     assert evolving["cpu_seconds"] > plain["cpu_seconds"]
     assert not (scored["host"] or home.exists() or Path("studies").exists())
