@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from igdoe.doe import Member
+from igdoe.operators.source import CLASSICAL_SOURCE
 from igdoe.search.settings import SearchSettings
 from scoe.experiments import figures, tables
 from scoe.experiments.methods import PAPER_SEARCH, Method, Recipe, algorithm, shipped
@@ -26,14 +28,17 @@ class Study:
 def _published_methods(models: Models) -> Entrants:
     fast = SearchSettings(algorithm="ig-doe")
     baselines: Entrants = [algorithm("ig"), algorithm("masc"), algorithm("qig")]
+    # Without it, what the better search gains would be credited to the operators.
+    control = Method("IG+", fast, (Member("classical", CLASSICAL_SOURCE),), "classical IG")
     if not models:
         # A first stage has no ensemble to be aware of or to cooperate with, so it is plain ReEvo.
         single = shipped("IG-ReEvo", first=1)
-        return [*baselines, single, shipped("IG-DOE"), shipped("IG-DOE+", fast)]
+        return [*baselines, single, shipped("IG-DOE"), control, shipped("IG-DOE+", fast)]
     return [
         *baselines,
         _evolved("IG-ReEvo", "ig-reevo", models),
         _evolved("IG-DOE", "scoe", models),
+        control,
         replace(_evolved("IG-DOE+", "scoe", models), search=fast),
     ]
 

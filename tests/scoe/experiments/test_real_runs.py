@@ -9,7 +9,7 @@ from igdoe.catalogue.taillard import taillard
 from igdoe.evaluation import makespan
 from tests.coeval.support import eventually, require_docker
 
-STUDY = "stagnation --instances ta051 --runs 12 --scale 0.002 --out out"
+STUDY = "stagnation --instances ta051 --runs 12 --scale 0.001 --out out"
 
 
 def test_a_killed_study_keeps_its_runs_and_makes_only_the_rest(experiment):

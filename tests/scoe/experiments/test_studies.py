@@ -16,7 +16,7 @@ from tests.scoe.harness import FakeEvaluator
 from tests.scoe.llm.server import ChatServer
 
 SMALL = "--instances ta001-ta002 --instances ta011 --runs 2"
-PUBLISHED = ["IG", "MASC", "QIG", "IG-ReEvo", "IG-DOE", "IG-DOE+"]
+PUBLISHED = ["IG", "MASC", "QIG", "IG-ReEvo", "IG-DOE", "IG+", "IG-DOE+"]
 
 
 def rows(study, name):
@@ -63,13 +63,13 @@ def test_the_comparison_tests_on_large_instances_in_the_papers_search(experiment
     assert {spec.settings.time_limit for _, spec in scored["host"]} == {0.5 * 0.06 * 500 * 20}
     whole = tuple(member.source for member in default_doe().members)
     kinds = {(sources, spec.settings.plain) for sources, spec in scored["host"] if sources}
-    assert kinds == {(whole[:1], True), (whole, True), (whole, False)}
+    assert kinds == {(whole[:1], True), (whole, True), ((CLASSICAL_SOURCE,), False), (whole, False)}
 
 
 def test_a_dry_run_estimates_and_leaves_nothing(experiment, scored, home):
     line = "comparison --instances ta101-ta120 --scale 1 --dry-run --json"
     plain, evolving = (json.loads(experiment(line + more).out) for more in ("", " --llm offline"))
-    runs = 10 * 5 * (6 if len(default_doe().members) > 1 else 5)
+    runs = 10 * 5 * (7 if len(default_doe().members) > 1 else 6)
     assert (plain["solver_runs"], plain["cpu_seconds"]) == (runs, pytest.approx(runs * 600))
     assert (evolving["evolutions"], evolving["training_instances"]) == (2, 10)
     assert evolving["cpu_seconds"] > plain["cpu_seconds"]
