@@ -1,8 +1,8 @@
 """What racing saves, and what it costs in the quality of the choice.
 
-Records real solver runs of 50 offline operators (2 CPU minutes, kept in FILE). Then replays whole
+Records real solver runs of 48 offline operators (2 CPU minutes, kept in FILE). Then replays whole
 stages through the real engine, with racing and retests and without, drawing each run from the
-record. Each operator plays two of a stage's 100 candidates.
+record. Each operator plays several of a stage's 100 candidates.
 An operator's true score is its mean over the record.
 
     python benchmarks/racing.py FILE [--replays N]
@@ -31,7 +31,7 @@ from scoe.llm.offline.grammar import GENES, write_operator
 from scoe.settings import load_settings
 from scoe.store.journal import Problem
 
-OPERATORS = 50
+OPERATORS = 48
 CANDIDATES = 100
 INSTANCES = ("ta051", "ta052", "ta053", "ta054", "ta055", "ta056", "ta081", "ta082")
 SEEDS = 8
@@ -100,17 +100,18 @@ class Replayer(Scorer):
         forgetful: Any = Forgetful()
         super().__init__(forgetful, forgetful, racing)
         self._rows = rows
-        self._median = sorted(rows, key=score)[OPERATORS // 2]
+        self._median = sorted(rows, key=score)[len(rows) // 2]
         self.paid: set[tuple[str, int]] = set()
 
     def row(self, candidate: Candidate) -> list[list[float]]:
         """The seed and the ensemble so far play as the median operator."""
         number = candidate.code.split()[-1]
-        return self._rows[int(number) % OPERATORS] if number.isdigit() else self._median
+        return self._rows[int(number) % len(self._rows)] if number.isdigit() else self._median
 
     def run(self, ensemble: Ensemble, cases: Cases) -> Outcome:
         row, deviations, runs = self.row(ensemble[-1]), [], []
-        twin = row is not self._median and int(ensemble[-1].code.split()[-1]) >= OPERATORS
+        number = ensemble[-1].code.split()[-1]
+        twin = int(number) // len(self._rows) if number.isdigit() else 0
         for spec in cases.specs:
             instance, seed = int(spec.instance.name), spec.settings.seed
             self.paid.add((ensemble[-1].id, seed))
@@ -153,29 +154,30 @@ def replay(rows: Record, preset: str, instances: int, seed: int, racing: bool) -
     return paid, score(scorer.row(chosen)) - min(map(score, rows))
 
 
+def compare(rows: Record, preset: str, instances: int, replays: int) -> str:
+    (full_runs, full), (raced_runs, raced) = (
+        zip(*(replay(rows, preset, instances, seed, on) for seed in range(replays)), strict=True)
+        for on in (False, True)
+    )
+    gaps = [ours - theirs for ours, theirs in zip(raced, full, strict=True)]
+    return (
+        f"{fmean(full_runs):,.0f} runs in full, {fmean(raced_runs):,.0f} raced: "
+        f"{sum(full_runs) / sum(raced_runs):.2f} times fewer. Winner above the best: "
+        f"{fmean(full):.4f} in full, {fmean(raced):.4f} raced "
+        f"(difference {fmean(gaps):+.4f} ± {2 * stdev(gaps) / len(gaps) ** 0.5:.4f})"
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", type=Path)
-    parser.add_argument("--replays", type=int, default=40)
+    parser.add_argument("--replays", type=int, default=12)
     options = parser.parse_args()
-    rows = record(options.file)
-    scores = sorted(map(score, rows))
-    print(f"True ARPD: best {scores[0]:.3f}, fifth {scores[4]:.3f}, median {scores[25]:.3f}")
-    for preset, instances in (("nightly", 21), ("paper", 60)):
-        (full_runs, full), (raced_runs, raced) = (
-            zip(
-                *(replay(rows, preset, instances, s, on) for s in range(options.replays)),
-                strict=True,
-            )
-            for on in (False, True)
-        )
-        gaps = [ours - theirs for ours, theirs in zip(raced, full, strict=True)]
-        print(
-            f"{preset} runs: {fmean(full_runs):,.0f} in full, {fmean(raced_runs):,.0f} raced, "
-            f"{sum(full_runs) / sum(raced_runs):.2f} times fewer. Winner above the best: "
-            f"{fmean(full):.4f} in full, {fmean(raced):.4f} raced "
-            f"(difference {fmean(gaps):+.4f} ± {2 * stdev(gaps) / len(gaps) ** 0.5:.4f})"
-        )
+    ranked = sorted(record(options.file), key=score)
+    for field, rows in (("all", ranked), ("close (ranks 5 to 28)", ranked[4:28])):
+        print(f"Field: {field}; true ARPD from {score(rows[0]):.3f} to {score(rows[-1]):.3f}")
+        for preset, instances in (("nightly", 21), ("paper", 60)):
+            print(f"  {preset} sizes: {compare(rows, preset, instances, options.replays)}")
 
 
 if __name__ == "__main__":

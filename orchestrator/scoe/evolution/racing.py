@@ -9,10 +9,10 @@ Entrant = TypeVar("Entrant", bound=Hashable)
 
 _LAPS = 4
 _SHORTEST_LAP = 4
-_CLEARLY = 1.5
+_CLEARLY = 1.0
 """Standard errors behind the leader at which an entrant has lost."""
 _SHORTEST_DUEL = 8
-_DECIDED = 2.0
+_DECIDED = 1.5
 
 
 class Standing(NamedTuple, Generic[Entrant]):
