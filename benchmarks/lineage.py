@@ -48,9 +48,10 @@ def main() -> None:
     names = _names(History(database))
     seconds = [0.0]
     if arguments.only in (None, "routes"):
-        with _server() as address:
+        with _server() as (address, server):
             routes = [address + route.format(**names) for route in _ROUTES]
-            seconds += map(_report, _ROUTES, (partial(_fetch, route) for route in routes))
+            for name, route in zip(_ROUTES, routes, strict=True):
+                seconds.append(_report(name, partial(_fetch, route), server))
             _write_while_reading(database, names["night"], routes)
     if arguments.only in (None, "commands"):
         seconds += (_report(f"scoe {c}", partial(_command, c.format(**names))) for c in _COMMANDS)
@@ -100,10 +101,21 @@ def _names(history: History) -> dict[str, str]:
     return {"night": night, "big": big, "winner": history.roots(big)[0], "founder": founder}
 
 
-def _report(name: str, work: Callable[[], None]) -> float:
+def _report(name: str, work: Callable[[], None], server: int | None = None) -> float:
+    """The CPU time is the server's or the command's, and says more on a busy machine."""
+    before = _cpu_seconds(server)
     times = [_timed(work) for _ in range(REPEATS)]
-    print(f"{median(times):5.2f} s (at worst {max(times):.2f})  {name}", flush=True)
+    cpu = (_cpu_seconds(server) - before) / REPEATS
+    print(f"{median(times):5.2f} s (at worst {max(times):.2f}; CPU {cpu:.2f})  {name}", flush=True)
     return median(times)
+
+
+def _cpu_seconds(process: int | None) -> float:
+    """Of a running process, or else of the children that have ended."""
+    if process is None:
+        return os.times().children_user + os.times().children_system
+    fields = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 def _timed(work: Callable[[], None]) -> float:
@@ -122,12 +134,12 @@ def _command(line: str) -> None:
 
 
 @contextmanager
-def _server() -> Iterator[str]:
+def _server() -> Iterator[tuple[str, int]]:
     command = [*SCOE, "serve", "--port", "0"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
         try:
             assert server.stderr is not None
-            yield re.findall(r"http://\S+", server.stderr.readline())[0]
+            yield re.findall(r"http://\S+", server.stderr.readline())[0], server.pid
         finally:
             server.terminate()
 
