@@ -48,7 +48,10 @@ def _caption(plan: Plan, results: Results) -> str:
     for method in results.methods:
         if method.members:
             authors[method.author].append(method.label)
-    sources = [f"{', '.join(labels)}: {author}" for author, labels in authors.items()]
+    sources = [
+        f"{'all' if labels == results.labels else ', '.join(labels)}: {author}"
+        for author, labels in authors.items()
+    ]
     return (
         f"Scale {plan.options.scale:g} ({plan.settings.evaluation.time_factor:g}·n·m CPU ms a "
         f"run); {counted(len(plan.instances), 'instance')} × {counted(plan.runs, 'run')}. "

@@ -91,7 +91,7 @@ def wilcoxon(results: Results) -> Table:
 
 def anova(results: Results) -> Table:
     test = blocked_anova(results.blocks)
-    rows = [[test.f, *test.freedom, test.p]] if test else []
+    rows = [[test.f, *test.freedom, test.p and f"{test.p:.2g}"]] if test else []
     title = "ANOVA of the methods, with instances as blocks"
     return Table("anova", title, ["F", "freedom", "residual freedom", "p"], rows)
 
