@@ -14,7 +14,7 @@ _ENSEMBLE_SECONDS = 900
 _SOLVER = """
 import igdoe.cli, igdoe.reading, igdoe.service.server, igdoe.service.worker, openpyxl
 from igdoe.operators.loading import warm_up_compiler
-igdoe.search.engine.warm_up()
+igdoe.search.engine.warm_up(igdoe.read("ta001").times, "auto")
 warm_up_compiler()
 """
 _ENSEMBLE = """

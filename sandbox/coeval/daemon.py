@@ -71,6 +71,11 @@ def explaining(task: str) -> Iterator[None]:
         raise SandboxError(f"Docker could not {task}: {explain(error)}") from error
 
 
+def is_passing(error: BaseException) -> bool:
+    """Whether an error from `explaining` is that of a daemon that is away."""
+    return isinstance(error.__cause__, FAULTS) and not isinstance(error.__cause__, APIError)
+
+
 def _first_cause(error: BaseException) -> BaseException:
     while cause := error.__cause__ or error.__context__:
         error = cause

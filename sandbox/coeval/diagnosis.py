@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from coeval import limits
-from coeval.container import Container, reap_orphans
+from coeval.container import reap_orphans
 from coeval.daemon import Daemon
 from coeval.docker_evaluator import DockerEvaluator
 from coeval.errors import SandboxError
-from coeval.images.sandbox import sandbox_image
+from coeval.images.sandbox import Image, sandbox_image
 from coeval.runs import RunSpec, Verdict
 from coeval.sandbox import Sandbox
 from coeval.settings import SandboxSettings
@@ -44,7 +44,8 @@ def diagnose(settings: SandboxSettings, notify: Callable[[str], None]) -> Iterat
             yield Check(stage, True, f"Docker {version}, cgroup v{cgroups}")
             reap_orphans(daemon)
             stage = "image"
-            yield Check(stage, True, image := sandbox_image(daemon, settings, notify))
+            image = sandbox_image(daemon, settings, notify)
+            yield Check(stage, True, image.tag)
             stage = "cores"
             unpinned = replace(settings, runtime=None)
             cores = limits.physical_cores(_inspect(daemon, image, unpinned, None)[0].seen)
@@ -63,9 +64,9 @@ def diagnose(settings: SandboxSettings, notify: Callable[[str], None]) -> Iterat
 
 
 def _inspect(
-    daemon: Daemon, image: str, settings: SandboxSettings, core: int | None
+    daemon: Daemon, image: Image, settings: SandboxSettings, core: int | None
 ) -> tuple[Sandbox, list[limits.Limit]]:
-    sandbox = Sandbox(Container(daemon, image, settings, core), settings)
+    sandbox = Sandbox(daemon, image, settings, core)
     try:
         return sandbox, sandbox.start()
     finally:

@@ -6,12 +6,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Self
 
+from tenacity import Retrying, retry_if_exception, stop_after_delay, stop_when_event_set, wait_fixed
+
 from coeval import limits
 from coeval.batch import Batch
 from coeval.container import reap_orphans
-from coeval.daemon import Daemon
+from coeval.daemon import Daemon, is_passing
 from coeval.errors import ContainerLostError, GarbledError, SandboxError
 from coeval.fleet import Fleet
+from coeval.images.kernels import Need, needs_of
 from coeval.images.sandbox import sandbox_image
 from coeval.leases import Cores, Lease
 from coeval.replies import GARBLED
@@ -42,6 +45,7 @@ class DockerEvaluator:
         self._notify = notify
         self._noticed: dict[str, float] = {}
         self._cache = CodeCache()
+        self._building = threading.Lock()
         self._counting = threading.Lock()
         self.cpu_seconds = 0.0
         """What the containers have used so far: starting, compiling and searching."""
@@ -87,6 +91,7 @@ class DockerEvaluator:
     def evaluate(
         self, sources: Sequence[str], runs: Sequence[RunSpec], on_run: OnRun | None = None
     ) -> Evaluation:
+        self._provide(needs_of(runs))
         batch = Batch(sources, runs)
         try:
             self._scheduler.submit(batch)
@@ -106,6 +111,23 @@ class DockerEvaluator:
             slot.join()
         self._fleet.close()
         self._daemon.close()
+
+    def _provide(self, needs: set[Need]) -> None:
+        """Move to an image that has these kernels too, if the present one lacks any."""
+        if needs <= self._fleet.image.kernels:
+            return
+        with self._building:
+            needs |= self._fleet.image.kernels
+            for attempt in Retrying(
+                retry=retry_if_exception(is_passing),
+                stop=stop_after_delay(self._settings.retry_seconds)
+                | stop_when_event_set(self._scheduler.closed),
+                wait=wait_fixed(1),
+                reraise=True,
+            ):
+                with attempt:
+                    image = sandbox_image(self._daemon, self._settings, self._notify, needs)
+            self._fleet.change_image(image)
 
     def _find_cores(self) -> list[int]:
         """Ask an unpinned container, since the daemon may be on another machine."""
@@ -157,7 +179,7 @@ class DockerEvaluator:
                 if task.sandbox and task.sandbox.container.interrupted:
                     continue
                 if isinstance(error, ContainerLostError) and not task.sandbox:
-                    self._notice(f"Docker is not answering ({error}); trying again.")
+                    self._notice("Docker is not answering; trying again.")
                 return False
         return True
 
@@ -189,6 +211,6 @@ class DockerEvaluator:
 
     def _notice(self, line: str) -> None:
         """At most once a minute."""
-        if time.monotonic() >= self._noticed.get(topic := line[:12], 0.0):
-            self._noticed[topic] = time.monotonic() + 60
+        if time.monotonic() >= self._noticed.get(line, 0.0):
+            self._noticed[line] = time.monotonic() + 60
             self._notify(line)

@@ -11,6 +11,7 @@ from coeval import limits
 from coeval.container import Container
 from coeval.daemon import Daemon
 from coeval.errors import SandboxError
+from coeval.images.sandbox import Image
 from coeval.sandbox import Sandbox
 from coeval.settings import SandboxSettings
 
@@ -24,12 +25,12 @@ _RETRY_REMOVAL_SECONDS = 2.0
 class Fleet:
     """A parked container holds a sleeping supervisor and nothing else, so it needs no core."""
 
-    def __init__(self, daemon: Daemon, image: str, settings: SandboxSettings) -> None:
+    def __init__(self, daemon: Daemon, image: Image, settings: SandboxSettings) -> None:
         self._daemon = daemon
         self._settings = settings
         self.image = image
         self._capacity = max(2, min(_MOST_PARKED, daemon.info["MemTotal"] // 3 // _PARKED_BYTES))
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
         self._parked: list[Sandbox] = []
         self._doomed: queue.SimpleQueue[Container | None] = queue.SimpleQueue()
         self._closed = threading.Event()
@@ -44,13 +45,19 @@ class Fleet:
     def launch(self, core: int | None, settings: SandboxSettings | None = None) -> Sandbox:
         """A new container whose limits hold."""
         settings = settings or self._settings
-        sandbox = Sandbox(Container(self._daemon, self.image, settings, core), settings)
+        sandbox = Sandbox(self._daemon, self.image, settings, core)
         try:
             limits.require(sandbox.start(), sandbox.container.warnings)
         except BaseException:
             self.discard(sandbox)
             raise
         return sandbox
+
+    def change_image(self, image: Image) -> None:
+        """Containers of the old one are given up as they come to rest."""
+        with self._lock:  # Nobody may see the new image and yet take an old container.
+            self.discard_parked(lambda each: each.image != image)
+            self.image = image
 
     def start_ahead(self, core: int | None) -> None:
         """Have a cold spare started, which is mostly waiting, while the caller works on `core`."""
@@ -60,8 +67,11 @@ class Fleet:
     def park(self, sandbox: Sandbox) -> None:
         sandbox.last_used = time.monotonic()
         with self._lock:
-            self._parked.append(sandbox)
+            if current := sandbox.image == self.image:
+                self._parked.append(sandbox)
             used = [each for each in self._parked if each.sources is not None]
+        if not current:
+            self.discard(sandbox)
         surplus = used[: -self._capacity]
         self.discard_parked(lambda each: self._closed.is_set() or each in surplus)
 

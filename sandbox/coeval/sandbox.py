@@ -8,7 +8,9 @@ from dataclasses import asdict, replace
 
 from coeval import budgets, limits, replies
 from coeval.container import Container
+from coeval.daemon import Daemon
 from coeval.errors import GarbledError
+from coeval.images.sandbox import Image
 from coeval.inside import wire
 from coeval.replies import Compiled
 from coeval.runs import CandidateError, RunResult, RunSpec, Verdict
@@ -48,8 +50,11 @@ class CodeCache:
 
 
 class Sandbox:
-    def __init__(self, container: Container, settings: SandboxSettings) -> None:
-        self.container = container
+    def __init__(
+        self, daemon: Daemon, image: Image, settings: SandboxSettings, core: int | None
+    ) -> None:
+        self.container = Container(daemon, image.tag, settings, core)
+        self.image = image
         self._settings = settings
         self.seen: wire.Head = {}
         self.warm = False
@@ -67,7 +72,8 @@ class Sandbox:
 
     def warm_up(self) -> None:
         """Load Numba and the kernels."""
-        self.container.ask({"request": "warm"}, b"", budgets.WARM_UP_SECONDS)
+        request = {"request": "warm", "kernels": sorted(self.image.kernels)}
+        self.container.ask(request, b"", budgets.WARM_UP_SECONDS)
         self.warm = True
 
     def load(self, sources: Sequence[str], cache: CodeCache, members: list[Compiled]) -> None:

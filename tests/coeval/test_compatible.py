@@ -83,11 +83,11 @@ def test_a_compiled_ensemble_runs_at_any_size(evaluator, host):
     assert all(stats.calls for stats in evaluation.runs[0].operators)
 
 
-def test_no_sources_means_the_solvers_own_at_every_width_and_algorithm(evaluator):
+def test_kernels_that_the_image_lacks_are_added_when_a_run_needs_them(evaluator):
+    assert evaluator.evaluate([], [spec()]).verdict == "ok"
     specs = [
-        RunSpec(Instance(instance().times * scale), SearchSettings(algorithm=name, time_limit=0.02))
-        for scale in (1, 10**4, 10**9)
-        for name in ("auto", "ig-doe", "ig")
+        RunSpec(instance(), SearchSettings(algorithm=name, time_limit=0.05))
+        for name in ("auto", "ig", "neh")
     ]
     evaluation = evaluator.evaluate([], specs)
     assert [run.spec for run in evaluation.runs] == specs

@@ -6,8 +6,12 @@ import pytest
 
 from coeval.images import base, host_base, kernels, sandbox
 from coeval.images.building import BuildError, build, content_tag, image_id
+from coeval.runs import RunSpec
 from coeval.settings import SandboxSettings
 from igdoe.errors import InputError
+from igdoe.instance import Instance
+from igdoe.search.settings import SearchSettings
+from igdoe.search.workspace import WIDTHS
 
 pytestmark = pytest.mark.xdist_group("sandbox")
 
@@ -30,6 +34,12 @@ def test_a_change_rebuilds_the_layers_that_hold_it(daemon, tmp_path, monkeypatch
     (solver / changed).write_text((solver / changed).read_text() + "\n")
     sandbox.sandbox_image(daemon, SandboxSettings(), print)
     assert {tag.partition(":")[0] for tag in set(tags[2:]) - set(tags[:2])} == rebuilt
+
+
+@pytest.mark.parametrize("bits", WIDTHS)
+def test_the_stand_in_for_a_width_needs_that_width(bits):
+    run = RunSpec(Instance([[2 ** (bits - 12)]]), SearchSettings(algorithm="beam", iterations=1))
+    assert kernels.needs_of([run]) == {(bits, "auto")}
 
 
 def test_a_tag_tells_names_from_contents():

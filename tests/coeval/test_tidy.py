@@ -34,7 +34,7 @@ with DockerEvaluator(SandboxSettings(cores=1)) as evaluator:
 
 def new_container(daemon):
     settings = SandboxSettings()
-    return Container(daemon, sandbox_image(daemon, settings, print), settings, None)
+    return Container(daemon, sandbox_image(daemon, settings, print).tag, settings, None)
 
 
 @pytest.fixture(scope="module", autouse=True)

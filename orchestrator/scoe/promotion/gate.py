@@ -50,7 +50,9 @@ class _FailedError(Exception):
 
 
 def judge(race: Race, evaluator: Evaluator, on_run: Callable[[RunResult], None]) -> Judgement:
-    comparisons, evidence, gains = [], [], {}
+    comparisons: list[dict[str, Any]] = []
+    evidence: list[dict[str, Any]] = []
+    gains = {}
     for algorithm in ALGORITHMS:
         try:
             pairs = _run_pairs(race, algorithm, evaluator, on_run)

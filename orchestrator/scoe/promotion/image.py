@@ -9,8 +9,9 @@ from coeval.daemon import Daemon
 from coeval.images import sandbox
 from coeval.images.base import dependency_image
 from coeval.images.building import BuildError, Notify, build, package_files
-from coeval.images.kernels import SOLVER, kernel_image
+from coeval.images.kernels import SOLVER, USUAL, Need, kernel_image
 from igdoe.doe import Doe, write_doe
+from igdoe.search.workspace import WIDTHS
 from scoe.settings import Settings
 
 PACKAGES = (
@@ -20,7 +21,6 @@ PACKAGES = (
     "fastapi-offline",
     "openpyxl",
     "python-multipart",
-    "typer",
     "uvicorn",
 )
 
@@ -62,10 +62,17 @@ def _kernels(
 ) -> tuple[str, list[str]]:
     """The sandbox's kernels, which suit the builder's CPU, with portable ones laid over them."""
     base = dependency_image(daemon, base_image, sandbox.PACKAGES, notify)
-    image = kernel_image(daemon, kernel_image(daemon, base, notify), notify, _FEATURES["generic"])
+
+    def add(image: str, features: str | None) -> str:
+        # The first layer compiles what the widths share, and is the sandbox's own if native.
+        image = kernel_image(daemon, image, [USUAL], notify, features)
+        needs = [Need(bits, "auto") for bits in WIDTHS]
+        return kernel_image(daemon, image, needs, notify, features)
+
+    image = add(add(base, None), _FEATURES["generic"])
     if avx2 and daemon.info.get("Architecture") == "x86_64":
         try:
-            return kernel_image(daemon, image, notify, _FEATURES["avx2"]), ["avx2", "generic"]
+            return add(image, _FEATURES["avx2"]), ["avx2", "generic"]
         except BuildError:
             notify("This machine cannot build kernels for AVX2, so other CPUs get generic ones.")
     return image, ["generic"]

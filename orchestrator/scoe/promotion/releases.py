@@ -53,6 +53,8 @@ def make_release(
         with suppress(*FAULTS):
             daemon.api.remove_image(name)
         raise
+    built = image_id(daemon, name)
+    assert built is not None and gate.id is not None
     release = Release(
         number=number,
         run_id=gate.run_id,
@@ -63,7 +65,7 @@ def make_release(
         digest=doe.digest,
         tag=tag,
         image=name,
-        image_id=image_id(daemon, name),
+        image_id=built,
         doe=asdict(doe),
     )
     with database.writing() as session:

@@ -127,7 +127,7 @@ def _race(
             settings=settings.gate,
             seed=seed,
         )
-        notify(f"Racing on {len(instances)} held-out instances: {race.length} solver runs.")
+        notify(f"Racing on the holdout: {race.length} solver runs.")
         done = count(1)
         judgement = judge(race, evaluator, lambda _: on_progress(next(done), race.length))
     return judgement, dict(race.references)

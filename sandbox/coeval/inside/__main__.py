@@ -22,9 +22,8 @@ def main() -> None:
     channel.send(limits.of_the_container())
     request = channel.receive()
     # Numba is slow to import, so that waits until the host has leased a core for it.
-    from coeval.inside.supervisor import Supervisor, warm_up
+    from coeval.inside.supervisor import Supervisor
 
-    warm_up()
     supervisor = Supervisor(channel, int(sys.argv[1]))
     while True:
         supervisor.serve(*request)

@@ -2,7 +2,7 @@
 
 import gc
 import mmap
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -32,13 +32,17 @@ class Supervisor:
 
     def serve(self, head: wire.Head, body: memoryview) -> None:
         requests: dict[str, Callable[[wire.Head, memoryview], None]] = {
-            "warm": lambda head, body: self._channel.send({}),
+            "warm": self._warm,
             "import": partial(self._examine, jobs.check_import),
             "compile": partial(self._examine, jobs.compile_member),
             "load": self._load,
             "run": self._run,
         }
         requests[head["request"]](head, body)
+
+    def _warm(self, head: wire.Head, body: memoryview) -> None:
+        warm_up(head["kernels"])
+        self._channel.send({})
 
     def _examine(
         self, job: Callable[[str], child.Report], head: wire.Head, body: memoryview
@@ -87,13 +91,14 @@ class Supervisor:
         return Watched(self._channel, job, self._memory_limit - resident - _SUPERVISOR_BYTES)
 
 
-def warm_up() -> None:
+def warm_up(kernels: Iterable[tuple[int, str]] = ()) -> None:
     """Do once what every child would repeat.
 
     Not Numba's first compile, though: it would cost a child no less, and slow every fork.
     """
     seccomp.common_rules()
-    engine.warm_up()
+    for bits, algorithm in kernels:
+        engine.warm_up(np.array([[2 ** (bits - 12)]]), algorithm)
     import_module("igdoe.operators.compiler")
     rehearsal = SearchSettings(algorithm="ig-doe", iterations=1)
     engine.run(np.arange(24).reshape(6, 4) * 7 % 11, (), rehearsal)

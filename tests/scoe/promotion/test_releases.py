@@ -15,7 +15,7 @@ from coeval.images import sandbox
 from coeval.images.base import dependency_image
 from coeval.images.building import build, image_id
 from igdoe.evaluation import makespan
-from scoe.promotion import releases
+from scoe.promotion import image, releases
 from tests.coeval.support import eventually, require_docker
 from tests.scoe.harness import FakeEvaluator, ScriptedModel, evolve, operator
 
@@ -47,11 +47,12 @@ def daemon():
 
 @pytest.fixture
 def tag(daemon, monkeypatch):
-    monkeypatch.setenv("SCOE_GATE__AVX2", "false")  # It would compile the kernels once more.
+    monkeypatch.setenv("SCOE_GATE__AVX2", "false")
+    monkeypatch.setattr(image, "WIDTHS", (16,))  # Each further set of kernels takes 20 s.
     repository = f"scoe-test-{secrets.token_hex(4)}"
     yield f"{repository}:production"
-    for image in daemon.api.images(repository):
-        for name in image["RepoTags"]:
+    for found in daemon.api.images(repository):
+        for name in found["RepoTags"]:
             daemon.api.remove_image(name)
 
 
@@ -166,7 +167,7 @@ def test_a_failed_build_or_smoke_test_or_a_kill_leaves_the_release_in_place(
     assert "failed" in error
 
     assert json.loads(scoe("releases --json")[1]) == [release]
-    assert [image["Id"] for image in daemon.api.images(tag.partition(":")[0])] == [
+    assert [found["Id"] for found in daemon.api.images(tag.partition(":")[0])] == [
         release["image_id"]
     ]
     assert image_id(daemon, tag) == release["image_id"]
