@@ -20,7 +20,7 @@ def evolve(
         option(
             "--variant",
             "NAME",
-            "scoe (the default), ig-reevo, reevo-ls, one-shot, no-state, scored-alone or best-of-n.",
+            "scoe (default), ig-reevo, reevo-ls, one-shot, no-state, scored-alone or best-of-n.",
         ),
     ] = None,
     config: ConfigOption = None,
