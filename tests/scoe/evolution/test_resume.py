@@ -9,6 +9,7 @@ import pytest
 from sqlmodel import select
 
 from coeval.errors import SandboxError
+from coeval.local import LocalEvaluator
 from igdoe.errors import InputError
 from scoe.errors import RunFailedError
 from scoe.evolution.clock import Clock
@@ -57,6 +58,13 @@ def test_a_run_killed_and_resumed_equals_an_unbroken_one(share, pytestconfig):
     assert answered.isdisjoint(request.key for request in model.requests)
     succeeded = [sources for sources, _ in evaluator.paid if "raise" not in str(sources)]
     assert len(succeeded) == solver_runs - killed["spent"]["solver_runs"]
+
+
+def test_the_real_solver_repeats_exactly_under_iterations_on_one_core_or_two():
+    flags = {"evolution.max_candidates": 2, "evaluation.stagnation_limit": 5}
+    first, second = (outcome(evolve(flags, evaluator=LocalEvaluator(cores))) for cores in (1, 2))
+    assert first == second
+    assert len({arpd for _, _, _, _, arpd, *_ in first["operators"]}) > 2
 
 
 @pytest.mark.parametrize("part", ["model", "sandbox"])
