@@ -36,6 +36,7 @@ def _systems() -> dict[str, dict[str, Any]]:
         name: {"algorithm": "ig-doe", "operators": operators}
         for name, operators in ensembles.items()
     }
+    # With one operator, this differs from the first row by chance alone.
     systems["learned switching"] = systems["shipped ensemble"] | {"switching": "learned"}
     return systems | {"ig": {"algorithm": "ig"}, "qig": {"algorithm": "qig"}}
 

@@ -33,7 +33,7 @@ def split_ensemble(code: str, most: int) -> list[str]:
 def _without(code: str, functions: list[ast.FunctionDef]) -> str:
     dropped: set[int] = set()
     for node in functions:
-        first = min(each.lineno for each in (node, *node.decorator_list))
+        first = min([node.lineno, *(decorator.lineno for decorator in node.decorator_list)])
         dropped.update(range(first, (node.end_lineno or first) + 1))
     kept = [line for number, line in enumerate(code.split("\n"), 1) if number not in dropped]
     return re.sub(r"\n{4,}", "\n\n\n", "\n".join(kept)).strip("\n") + "\n"

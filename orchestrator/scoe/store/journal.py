@@ -150,7 +150,7 @@ class Journal:
 
     def trial(self, level: str, members: Sequence[str]) -> tuple[Trial, list[SolverRun]]:
         """The trial, begun if need be, and the runs that it holds so far."""
-        key = {"run_id": self.run_id, "level": level, "members": ",".join(members)}
+        key: dict[str, Any] = {"run_id": self.run_id, "level": level, "members": ",".join(members)}
         with self.database.writing() as session:
             trial = session.exec(select(Trial).filter_by(**key)).first()
             if trial is None:
@@ -174,12 +174,12 @@ class Journal:
         return self._instance_ids[instance.digest]
 
     def add_solver_run(self, trial: Trial, result: RunResult, keep_trace: bool) -> SolverRun:
-        key = {
+        key: dict[str, Any] = {
             "trial_id": trial.id,
             "instance_id": self.instance_id(result.spec.instance),
             "seed": result.spec.settings.seed,
         }
-        row = key | {
+        row: dict[str, Any] = key | {
             "makespan": result.makespan,
             "iterations": result.iterations,
             "cpu_seconds": result.cpu_seconds,
@@ -190,7 +190,8 @@ class Journal:
             connection.execute(_ADD_SOLVER_RUN, row)
             connection.execute(_COUNT_SOLVER_RUN, {"run": self.run_id, "used": result.cpu_seconds})
             if keep_trace:
-                session.add(Trace(**key, sequence=result.sequence, events=result.trace))
+                events = [list(event) for event in result.trace]
+                session.add(Trace(**key, sequence=list(result.sequence), events=events))
         return SolverRun(**row)
 
     def end_stage(self, stage: Stage) -> None:
