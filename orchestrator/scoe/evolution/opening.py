@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 from coeval.errors import DockerUnavailableError
 from coeval.runs import Evaluator
@@ -72,7 +73,7 @@ def open_run(
         on_accepted()
         evaluator, sandboxed = (choose_evaluator or open_evaluator)(settings, model, reporter)
         stack.enter_context(closing(evaluator))
-        stored = {"settings": settings.model_dump(mode="json"), "model": model.name}
+        stored: dict[str, Any] = {"settings": settings.model_dump(mode="json"), "model": model.name}
         if isinstance(source, str):
             sandboxed = sandboxed and journal.run().sandboxed
             journal.update_run(

@@ -72,7 +72,7 @@ def _create_database() -> None:
     with suppress(OSError):
         _copy(empty, database)
         return
-    anyio.run(anyio.to_thread.run_sync, alembic_upgrade)
+    anyio.run(anyio.to_thread.run_sync, alembic_upgrade)  # type: ignore[arg-type]
     with suppress(OSError, sqlite3.Error), closing(sqlite3.connect(database)) as connection:
         busy, *_ = connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()
         if not busy:
