@@ -65,21 +65,24 @@ def _rates(walk: Walk) -> tuple[float, float]:
 def scans(bench: Bench) -> None:
     """Insertion scans a second, with this CPU's vectors and with AVX2."""
     cpu = os.environ.get("NUMBA_CPU_NAME", "native")
+    # The peak is measured only with AVX-512: on narrower vectors that loop understates it.
+    is_wide = cpu == "native" and "avx512" in Path("/proc/cpuinfo").read_text()
     for name in _SIZES:
         for scale in (1, 1000) if cpu == "native" else (1,):
             settings = SearchSettings(algorithm="ig", iterations=1, clock="cpu")
             walk = Walk(Problem.of(bench.vrf(name).times * scale), (), settings, Budget(settings))
             walk.construct_neh(descends=False)
             rounds = [(*_rates(walk), bench.scan_rate(name, 0.5, cpu)) for _ in range(5)]
+            share = median(ours / peak for ours, peak, _ in rounds)
             print(
                 f"{cpu:8} {name} {walk.problem.bits} bits: "
                 f"{median(ours for ours, _, _ in rounds):>11,.0f} against "
                 f"{median(base for _, _, base in rounds):>8,.0f}, "
-                f"{median(ours / base for ours, _, base in rounds):.0f}×, "
-                f"{median(ours / peak for ours, peak, _ in rounds):.0%} of peak",
+                f"{median(ours / base for ours, _, base in rounds):.0f}×"
+                + (f", {share:.0%} of peak" if is_wide else ""),
                 flush=True,
             )
-    if cpu == "native" and "avx512" in Path("/proc/cpuinfo").read_text():
+    if is_wide:
         command = [sys.executable, "-m", __package__, "scans", "--shared", str(bench.shared)]
         avx2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": ""}
         subprocess.run(command, env=os.environ | avx2, check=True)
