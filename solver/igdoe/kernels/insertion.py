@@ -1,6 +1,5 @@
 """The best position for one job: Taillard's acceleration, with a position in each lane."""
 
-from igdoe.kernels.basics import below
 from igdoe.kernels.lanes import (
     as_bits,
     as_real,
@@ -16,7 +15,7 @@ from igdoe.kernels.lanes import (
     width,
 )
 from igdoe.kernels.pipeline import kernel
-from igdoe.kernels.records import FIRST_TIE, IDLE_TIE, Tables
+from igdoe.kernels.records import IDLE_TIE, Tables
 from igdoe.kernels.structs import Ticks
 from igdoe.kernels.tables import insert
 
@@ -58,7 +57,7 @@ def insert_best(tables: Tables, job: int) -> None:
     """Insert `job` where the makespan is least. The makespan must be within the ceiling."""
     own = tables.job_times + job * tables.n_machines
     least = splat(own, _score_positions(tables, own))
-    chosen, n_ties, least_idle = 0, 0, 0.0
+    chosen, least_idle = -1, 0.0
     for start in range(0, tables.length + 1, width(own)):
         tied = as_bits(load(tables.scores, start) == least)
         if tied and tables.ties == IDLE_TIE:
@@ -66,14 +65,6 @@ def insert_best(tables: Tables, job: int) -> None:
         while tied:
             lane = lowest_bit(tied)
             tied &= tied - 1
-            n_ties += 1
-            if tables.ties == FIRST_TIE:
-                wins = False
-            elif tables.ties == IDLE_TIE:
-                wins = tables.idle[lane] < least_idle
-            else:
-                wins = below(tables, n_ties) == 0
-            if wins or n_ties == 1:
+            if chosen < 0 or (tables.ties == IDLE_TIE and tables.idle[lane] < least_idle):
                 chosen, least_idle = start + lane, tables.idle[lane]
-    tables.scans += 1
     insert(tables, job, chosen)

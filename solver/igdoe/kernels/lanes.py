@@ -137,22 +137,29 @@ def repeat_unit(_: Any, pointer: Any) -> Any:
     return types.int64(pointer), lambda *_: INT64(_repeat_unit(pointer))
 
 
-@intrinsic
-def repeat(_: Any, pointer: Any, index: Any) -> Any:
-    """The items at `index`, over and over. x86 does this as a plain load only from 32 bits up."""
-    result, unit = LanesType(pointer.item, pointer.lanes), _repeat_unit(pointer)
+def _repeating(name: str, unit_of: Callable[[Any], int]) -> Any:
+    def typer(_: Any, pointer: Any, index: Any) -> Any:
+        result, unit = LanesType(pointer.item, pointer.lanes), unit_of(pointer)
 
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        word = ir.IntType(unit * pointer.item.bitwidth)
-        start = builder.bitcast(
-            item_address(context, builder, signature, values), word.as_pointer()
-        )
-        empty = ir.Constant(ir.VectorType(word, pointer.lanes // unit), None)
-        first = builder.insert_element(empty, builder.load(start, align=1), INT32(0))
-        words = _shuffle(builder, first, empty, lambda _: 0)
-        return builder.bitcast(words, context.get_value_type(result))
+        def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            word = ir.IntType(min(64, unit * pointer.item.bitwidth))
+            piece = ir.VectorType(word, unit * pointer.item.bitwidth // word.width)
+            start = item_address(context, builder, signature, values)
+            loaded = builder.load(builder.bitcast(start, piece.as_pointer()), align=1)
+            order = list(range(piece.count)) * (pointer.lanes // unit)
+            order_type = ir.VectorType(INT32, len(order))
+            words = builder.shuffle_vector(loaded, loaded, ir.Constant(order_type, order))
+            return builder.bitcast(words, context.get_value_type(result))
 
-    return result(pointer, types.int64), lower
+        return result(pointer, types.int64), lower
+
+    typer.__name__ = typer.__qualname__ = name
+    return intrinsic(typer)
+
+
+repeat = _repeating("repeat", _repeat_unit)
+"""The items at an index, over and over. x86 does this as a plain load only from 32 bits up."""
+repeat_pair = _repeating("repeat_pair", lambda _: 2)
 
 
 @intrinsic

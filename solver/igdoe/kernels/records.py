@@ -2,7 +2,7 @@
 
 from igdoe.kernels.structs import Doubles, Ints, Reals, Struct, Ticks
 
-FIRST_TIE, IDLE_TIE, RANDOM_TIE = range(3)
+FIRST_TIE, IDLE_TIE = range(2)
 
 # The local search: none, over all jobs, or first near the changes and everywhere only if that pays.
 NO_DESCENT, FULL_DESCENT, FOCUSED_DESCENT = range(3)
@@ -57,10 +57,11 @@ class Tables(Struct):
     best_scores: Ticks
     best_distances: Ticks
     disturbed: Ints
-    """For each block of positions, whether it has changed."""
+    """For each block of positions, the sides to which a focused descent sweeps it."""
     ties: int
     random_state: int
     scans: int
+    """Counted by `scan_all`: jobs that were tried at every position."""
     timer: Timer
 
 

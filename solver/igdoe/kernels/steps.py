@@ -7,7 +7,7 @@ from numba import int64
 from igdoe.kernels.basics import below, expired, uniform
 from igdoe.kernels.insertion import insert_best
 from igdoe.kernels.lanes import width
-from igdoe.kernels.local_search import descend
+from igdoe.kernels.local_search import descend, disturb
 from igdoe.kernels.pipeline import kernel
 from igdoe.kernels.pointers import copy, lesser
 from igdoe.kernels.records import FOCUSED_DESCENT, NO_DESCENT, TRACE_EVENTS, Search
@@ -41,7 +41,7 @@ def _mark_disturbed(search: Search) -> None:
     previous = -1
     for position in range(tables.length):
         if before[tables.sequence[position]] != previous:
-            tables.disturbed[position // lanes] = 1
+            disturb(tables, position)
         previous = tables.sequence[position]
 
 
