@@ -85,8 +85,8 @@ def main() -> int:
                 )
         left = usage(daemon).containers
     print(f"{right[True]} right verdicts, {right[False]} wrong; {left} containers left")
-    # Spares and their connections come and go.
-    slack = Usage(10, 4 * evaluator.cores, 0, 2 * evaluator.cores)
+    # Spares and their connections come and go, and the two threads that start them begin late.
+    slack = Usage(10, 4 * evaluator.cores, 2, 2 * evaluator.cores)
     grew = any(end > start + more for start, end, more in zip(*samples[1::8], slack, strict=True))
     return int(grew or left > 0 or right[False] > 0)
 

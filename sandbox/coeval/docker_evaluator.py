@@ -1,5 +1,6 @@
 """Scores untrusted ensembles in Docker: a container for each, and a leased core for each run."""
 
+import socket
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -87,6 +88,10 @@ class DockerEvaluator:
     def core_numbers(self) -> list[int]:
         """The processors of the daemon's host from which cores are leased."""
         return list(self._cores.numbers)
+
+    @property
+    def is_local(self) -> bool:
+        return bool(self._daemon.info["Name"] == socket.gethostname())
 
     def evaluate(
         self, sources: Sequence[str], runs: Sequence[RunSpec], on_run: OnRun | None = None

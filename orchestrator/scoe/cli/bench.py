@@ -19,5 +19,6 @@ def bench(config: ConfigOption = None, as_json: JsonFlag = False) -> None:
         ("speed, of that outside Docker", f"{costs.relative_speed:.1%}", "at least 95%"),
         ("same sequences as outside", "yes" if costs.same_sequences else "no", "yes"),
         (f"{costs.cores} cores busy in a generation", f"{costs.busy_share:.1%}", "at least 90%"),
+        ("  inside the containers", f"{costs.container_share:.1%}", ""),
     ]
     print_table(("measure", "here", "target"), rows)
