@@ -104,7 +104,7 @@ class ClusterSettings(_Section):
     """Scoring on the workers of a Dask scheduler."""
 
     scheduler: str | None = Field(default=None, pattern=r"^((tcp|tls)://)?\S+:\d{1,5}$")
-    standard_speed: float = Field(default=5000, gt=0)
+    standard_speed: float = Field(default=13_000, gt=0)
     """Time limits are meant for a core that makes this many calibration iterations a second."""
 
 

@@ -1,5 +1,6 @@
 """Sets up and runs passes of the beam search, over all jobs or over a window of a sequence."""
 
+import copy
 import math
 import time
 from dataclasses import dataclass
@@ -48,12 +49,18 @@ class BeamSearch:
         )
         self._traits = JobTraits(self._sides[0])
 
+    def by(self, crew: Crew) -> "BeamSearch":
+        """The same search, for other workers."""
+        other = copy.copy(self)
+        other._crew = crew
+        return other
+
     def widest(self) -> int:
         """The widest beam within the memory cap, in whole groups. It may be 0."""
         rows = 4 * self._problem.times.shape[1] + len(self._jobs)
         node_bytes = 2 * (rows * self._problem.bits // 8 + 8) + 36 * self._crew.size
         lanes = lane_count(self._problem.bits)
-        return int(self._crew.settings.beam_megabytes * 2**20 / node_bytes) // lanes * lanes
+        return int(self._crew.megabytes * 2**20 / node_bytes) // lanes * lanes
 
     def run(
         self,
@@ -128,7 +135,10 @@ class BeamSearch:
             offspring=offspring,
             chosen=_children(n_workers * most_width + lanes),
             positions=np.zeros(n_jobs, np.int64),
+            samples=np.zeros(4),
             n_workers=n_workers,
+            steals=self._crew.settings.iterations is None,
+            taken=aligned_zeros(n_workers * records.TAKEN_STRIDE, np.int64),
             arrivals=np.zeros(1, np.int64),
             handed_in=np.zeros(n_workers, np.int64),
         )

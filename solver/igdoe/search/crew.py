@@ -1,5 +1,6 @@
 """The workers of one search. The calling thread is the first, and leads the others."""
 
+import copy
 import math
 import time
 from collections.abc import Callable, Sequence
@@ -38,6 +39,7 @@ class Crew:
             for worker in range(size)
         ]
         self.leader = self.walks[0]
+        self.megabytes: float = settings.beam_megabytes
         # A thread for each walk, since compiled operators keep their random state in the thread.
         self._threads = [ThreadPoolExecutor(1) for _ in range(size - 1)]
         self._cpu_started = time.thread_time()
@@ -63,6 +65,12 @@ class Crew:
         others = [thread.submit(task, worker) for worker, thread in enumerate(self._threads, 1)]
         return [task(0), *(other.result() for other in others)]
 
+    def apart(self, task: Callable[["Crew"], Result]) -> list[Result]:
+        """Run `task` on every worker at once, each as a crew of one. Then they meet."""
+        results = self.each(lambda worker: task(self._alone(worker)))
+        self.meet()
+        return results
+
     def adopt(self, sequence: NDArray[np.int64], makespan: int) -> None:
         for walk in self.walks:
             walk.adopt(sequence, makespan)
@@ -80,6 +88,7 @@ class Crew:
         holder = min(searches, key=lambda search: search.best_makespan)
         self.adopt(holder.best, holder.best_makespan)
         self.adopt(*current)
+        self.prove(max(search.lower_bound for search in searches))
 
     def iterate(self, iterations: int | None = None, seconds: float = math.inf) -> None:
         """Run the greedy search for so many iterations in all, or so long."""
@@ -102,6 +111,12 @@ class Crew:
         self.budget.stop[0] = 1
         for thread in self._threads:
             thread.shutdown()
+
+    def _alone(self, worker: int) -> "Crew":
+        alone = copy.copy(self)
+        alone.walks, alone.leader, alone._threads = [self.walks[worker]], self.walks[worker], []
+        alone.size, alone.megabytes = 1, self.megabytes / self.size
+        return alone
 
     def _iterate_share(self, iterations: int, seconds: float, worker: int) -> None:
         self.walks[worker].iterate((iterations + worker) // self.size, seconds)

@@ -23,6 +23,7 @@ class Strategy:
 
 
 _IG_DOE = Strategy(
+    temperature_factor=0.7,
     ties=records.IDLE_TIE,
     descent=records.FOCUSED_DESCENT,
     searches_partial=True,

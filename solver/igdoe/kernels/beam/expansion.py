@@ -28,7 +28,7 @@ from igdoe.kernels.structs import Ticks
 def _prepare(share: Share, rows: Ticks, group: int) -> None:
     """Fill in the group's profile on the side that grows, and each node's cost so far."""
     beam, profile, lanes = share.beam, share.profile, width(rows)
-    n_machines, side, weights = beam.n_machines, beam.side, beam.weights
+    n_machines, side, weights = beam.n_machines, share.side, beam.weights
     finishes = rows + side * n_machines * lanes
     idles, far_idles = (
         rows + (2 + side) * n_machines * lanes,
@@ -57,7 +57,7 @@ def _offer(share: Share, group: int, job: int, free: Lanes, cost: Lanes, bound: 
     beam, children, guides = share.beam, share.children, share.guides
     lanes, upper_bound = width(guides), splat(beam.loads, beam.upper_bound)
     alive = free & (bound < upper_bound)
-    if beam.sampling:
+    if share.sampling:
         children.count += count_bits(as_bits(alive))
         harm = cost * splat(guides, beam.guide.side_idle) + as_real(bound)
         store(guides, 0, load(guides, 0) + select(free, harm, splat(guides, 0.0)))
@@ -115,8 +115,8 @@ def expand(share: Share, group: int) -> None:
         n_free += as_bits(exists & (load(placed, job * lanes) == zero)) != 0
     free_jobs[n_free] = free_jobs[0]  # Pads an odd count.
 
-    weights, row_size = beam.weights + beam.side * n_bands, n_bands * BAND * unit
-    delays = beam.delays + beam.side * beam.n_jobs * row_size
+    weights, row_size = beam.weights + share.side * n_bands, n_bands * BAND * unit
+    delays = beam.delays + share.side * beam.n_jobs * row_size
     # Two jobs at once, since each one's recurrence is a serial chain.
     for index in range(0, n_free, 2):
         job, other = free_jobs[index], free_jobs[index + 1]

@@ -2,11 +2,13 @@
 
 import math
 
+from numba import int64
+
 from igdoe.kernels.basics import expired
 from igdoe.kernels.beam import records
 from igdoe.kernels.beam.expansion import expand
 from igdoe.kernels.beam.growth import grow
-from igdoe.kernels.beam.planning import choose_side, pace, set_weights
+from igdoe.kernels.beam.planning import choose_side, pace, sample_sides, set_weights
 from igdoe.kernels.beam.records import Beam, Share
 from igdoe.kernels.beam.selection import keep_best
 from igdoe.kernels.lanes import width
@@ -25,18 +27,27 @@ def _wait_for_all(share: Share) -> None:
 
 
 @kernel
-def _own_groups(share: Share, n_nodes: int) -> tuple[int, int]:
-    lanes, n_workers = width(share.profile), share.beam.n_workers
-    n_groups = (n_nodes + lanes - 1) // lanes
-    return n_groups * share.worker // n_workers, n_groups * (share.worker + 1) // n_workers
+def _next_group(share: Share, n_nodes: int, task: int) -> int:
+    """One of the worker's own, which are in its cache, or else another's. -1 if none is left."""
+    beam, lanes = share.beam, width(share.profile)
+    n_workers, n_groups = beam.n_workers, (n_nodes + lanes - 1) // lanes
+    for offset in range(n_workers if beam.steals else 1):
+        owner = (share.worker + offset) % n_workers
+        begun = add_atomically(beam.taken + (owner * records.TAKEN_STRIDE + task), 1)
+        group = n_groups * owner // n_workers + begun
+        if group < n_groups * (owner + 1) // n_workers:
+            return group
+    return -1
 
 
 @kernel
 def _gather_children(share: Share) -> None:
     beam, children = share.beam, share.children
-    children.count, children.threshold = 0, math.inf
-    first, end = _own_groups(share, beam.parents.count)
-    for group in range(first, end):
+    share.side, children.count, children.threshold = beam.side, 0, math.inf
+    while True:
+        group = _next_group(share, beam.parents.count, int64(records.EXPANDING))
+        if group < 0:
+            break
         if expired(share.timer):
             beam.status = records.OUT_OF_TIME
             break
@@ -77,18 +88,24 @@ def _read_best(beam: Beam) -> None:
 
 
 @kernel
-def _plan_layer(share: Share) -> None:
-    beam = share.beam
+def _grow_layer(share: Share) -> None:
+    while True:
+        group = _next_group(share, share.beam.chosen.count, int64(records.GROWING))
+        if group < 0:
+            return
+        grow(share, group)
+
+
+@kernel
+def _open_layer(beam: Beam) -> None:
     if beam.parents.count == 0:
         beam.status = records.DIED_OUT
     elif beam.n_front + beam.n_back == beam.n_jobs:
         beam.status = records.FOUND
         _read_best(beam)
-    else:
-        if beam.finish_by:
-            pace(share)
-        beam.side = choose_side(share)
-        set_weights(share)
+    for worker in range(beam.n_workers):
+        beam.taken[worker * records.TAKEN_STRIDE + records.EXPANDING] = 0
+        beam.taken[worker * records.TAKEN_STRIDE + records.GROWING] = 0
 
 
 @kernel
@@ -97,12 +114,18 @@ def run_pass(share: Share) -> int:
     beam, leads = share.beam, share.worker == 0
     while True:
         if leads and beam.status == records.RUNNING:
-            _plan_layer(share)
+            _open_layer(beam)
         _wait_for_all(share)
-        status = beam.status
-        _wait_for_all(share)  # The status may change again only after all have read it.
-        if status != records.RUNNING:
-            return status
+        if beam.status != records.RUNNING:
+            return beam.status
+        sample_sides(share)
+        _wait_for_all(share)
+        if leads:
+            if beam.finish_by:
+                pace(share)
+            beam.side = choose_side(beam)
+            set_weights(share)
+        _wait_for_all(share)
         _gather_children(share)
         _wait_for_all(share)
         _hand_in(share)
@@ -110,9 +133,8 @@ def run_pass(share: Share) -> int:
         if leads and beam.chosen.count > beam.width:
             keep_best(beam.chosen, beam.width)
         _wait_for_all(share)
-        first, end = _own_groups(share, beam.chosen.count)
-        for group in range(first, end if beam.status == records.RUNNING else first):
-            grow(share, group)
+        if beam.status == records.RUNNING:
+            _grow_layer(share)
         _wait_for_all(share)
         if leads:
             beam.offspring.count = beam.chosen.count

@@ -62,26 +62,31 @@ def set_weights(share: Share) -> None:
 
 
 @kernel
-def choose_side(share: Share) -> int:
-    """The side on which a sample of nodes has fewer children, or else worse ones."""
+def sample_sides(share: Share) -> None:
+    """Expand one group on each side, or on this worker's. With many jobs left, not every time."""
     beam, children = share.beam, share.children
     depth = beam.n_front + beam.n_back
-    if depth < 2:
-        return depth
-    if depth % (1 + (beam.n_jobs - depth) // 1000):  # With so many jobs left, little has changed.
-        return beam.side
+    if depth < 2 or (depth > 2 and depth % (1 + (beam.n_jobs - depth) // 1000)):
+        return
     sums, lanes = share.guides, width(share.guides)
-    surplus, extra_harm = 0, 0.0
-    beam.sampling = 1
-    for side in range(2):
-        beam.side, children.count, sign = side, 0, 1 - 2 * side
+    share.sampling = 1
+    for side in range(share.worker, 2, beam.n_workers):
+        share.side, children.count, harm = side, 0, 0.0
         store(sums, 0, splat(sums, 0.0))
         expand(share, beam.parents.count // (2 * lanes))
-        surplus += sign * children.count
         for lane in range(lanes):
-            extra_harm += sign * sums[lane]
-    beam.sampling = 0
-    return int(surplus > 0 if surplus else extra_harm < 0)
+            harm += sums[lane]
+        beam.samples[2 * side], beam.samples[2 * side + 1] = children.count, harm
+    share.sampling = 0
+
+
+@kernel
+def choose_side(beam: Beam) -> int:
+    """The side on which the sample has fewer children, or else worse ones."""
+    depth, samples = beam.n_front + beam.n_back, beam.samples
+    if depth < 2:
+        return depth
+    return int(samples[0] > samples[2] if samples[0] != samples[2] else samples[1] < samples[3])
 
 
 @kernel

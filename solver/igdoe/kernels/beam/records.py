@@ -7,11 +7,15 @@ that holds its position plus one, or 0 while it is unscheduled.
 """
 
 from igdoe.kernels.records import Timer
-from igdoe.kernels.structs import Ints, Reals, Struct, Ticks
+from igdoe.kernels.structs import Doubles, Ints, Reals, Struct, Ticks
 
 # Adjacent machines share a weight in the guide, so that their idle times add up as integers.
 BAND = 5
 JOB_BITS = 24
+
+# Each worker's two counters in `Beam.taken` have a cache line to themselves.
+TAKEN_STRIDE = 16
+EXPANDING, GROWING = range(2)
 
 RUNNING, FOUND, DIED_OUT, OUT_OF_TIME = range(4)
 
@@ -105,14 +109,18 @@ class Beam(Struct):
     offspring: Layer
     chosen: Children
     side: int
-    sampling: int
-    """Set while children are only counted and added up, to choose the side."""
+    samples: Doubles
+    """[side]: how many children a sample of nodes has, and the harm that they do."""
     n_front: int
     n_back: int
     status: int
     makespan: int
     positions: Ints
     n_workers: int
+    steals: int
+    """Set if a worker that is done takes over others' groups. Then a pass does not repeat."""
+    taken: Ints
+    """For each worker, how many of its groups are begun: to be expanded, and to be grown."""
     arrivals: Ints
     handed_in: Ints
     """Where each worker's children start among the chosen."""
@@ -124,6 +132,9 @@ class Share(Struct):
     beam: Beam
     worker: int
     barriers: int
+    side: int
+    sampling: int
+    """Set while children are only counted and added up, to choose the side."""
     timer: Timer
     children: Children
     profile: Ticks
