@@ -1,5 +1,6 @@
 """The `scoe` command. Its modules import what is heavy only when their command runs."""
 
+import gc
 import sys
 
 import typer
@@ -49,6 +50,7 @@ app.command()(experiment.experiment)
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # Collecting among classes as they load slows every start.
     try:
         app(prog_name="scoe")
     except InputError as error:

@@ -162,12 +162,9 @@ def export(
 
 
 def _history() -> "History":
-    # Collecting among SQLAlchemy's classes, as they load and at exit, is a third of the start.
-    gc.disable()
     from scoe.history import History
 
-    gc.freeze()
-    gc.enable()
+    gc.freeze()  # Or the exit would walk through all of SQLAlchemy.
     return History()
 
 

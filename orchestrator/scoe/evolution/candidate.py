@@ -22,6 +22,7 @@ class Candidate:
     repairable: bool = False
     """It failed through its own fault, and not through that of an operator before it."""
     arpd: float | None = None
+    runs: int | None = None
     behaviour: Behaviour | None = None
 
     @classmethod

@@ -35,7 +35,9 @@ def co_reevo(evolution: Evolution, stage: int, ensemble: Ensemble) -> list[Candi
         pairs = population.draw_pairs(generation, crossovers)
         earlier, hints = hints, writer.short_term_reflection(generation, pairs)
         evidence = earlier if sizes.few_rounds else hints
-        lessons = writer.long_term_reflection(generation, lessons, evidence, population.survivors)
+        lessons = writer.long_term_reflection(
+            generation, lessons, evidence, population.survivors, population.losers
+        )
         children = writer.crossover(generation, pairs, hints)
         mutants = writer.mutation(generation, population.elite, lessons, mutations)
         population.evaluate(generation, children + mutants)

@@ -15,6 +15,8 @@ from scoe.evolution.seeds import derive_seed
 from scoe.evolution.writer import Draft, Pair
 from scoe.store.journal import Problem
 
+_LOSERS_SHOWN = 12
+
 
 class Population:
     """Serves one stage, and scores on that stage's subset of the training instances."""
@@ -45,6 +47,13 @@ class Population:
     @property
     def survivors(self) -> list[Candidate]:
         return self.best(self._evolution.settings.evolution.population)
+
+    @property
+    def losers(self) -> list[Candidate]:
+        """The latest valid ones that did not survive."""
+        survivors, scored = self.survivors, self.best(len(self._everyone))
+        losers = [each for each in self._everyone if each in scored and each not in survivors]
+        return losers[-_LOSERS_SHOWN:]
 
     def draw_pairs(self, generation: int, count: int) -> list[Pair]:
         """Survivors with different scores. No pair comes twice while another is unused."""

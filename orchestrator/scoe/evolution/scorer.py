@@ -128,7 +128,7 @@ class Scorer:
         """Keep a subset race's score, and what the candidate was seen to do in it."""
         candidate = standing.entrant
         runs = self.run((*before, candidate), cases.first(standing.runs)).runs
-        candidate.arpd = standing.arpd
+        candidate.arpd, candidate.runs = standing.arpd, standing.runs
         candidate.behaviour = _behaviour(runs, len(before), candidate.mode)
         measured = asdict(candidate.behaviour) if candidate.behaviour else {}
         measured.pop("interpreted", None)

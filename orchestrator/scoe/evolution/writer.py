@@ -86,6 +86,7 @@ class Writer:
         lessons: Reflection | None,
         hints: Sequence[Reflection],
         population: Sequence[Candidate],
+        losers: Sequence[Candidate],
     ) -> Reflection | None:
         if len(population) < 2:
             return lessons
@@ -94,6 +95,7 @@ class Writer:
             lessons.text if lessons else "",
             [hint.text for hint in hints if hint.text],
             list(map(self._profile, population)) if self._shows_features else [],
+            list(map(self._profile, losers)) if self._shows_features else [],
         )
         return Reflection(*self._ask(generation, "long_reflection", 0, messages), lessons)
 
@@ -136,7 +138,7 @@ class Writer:
         if behaviour and self._evolution.settings.iterations:
             behaviour = replace(behaviour, seconds_per_call=None)
         arpd = candidate.arpd if self._shows_features else None
-        return Profile(candidate.code, candidate.summary, arpd, behaviour)
+        return Profile(candidate.code, candidate.summary, arpd, behaviour, candidate.runs)
 
     def _ask(
         self, generation: int, kind: Kind, index: int, messages: Messages

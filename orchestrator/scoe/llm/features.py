@@ -32,3 +32,5 @@ class Profile:
     summary: Summary | None = None
     arpd: float | None = None
     behaviour: Behaviour | None = None
+    runs: int | None = None
+    """How many solver runs the ARPD rests on."""

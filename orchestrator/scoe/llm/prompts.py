@@ -79,14 +79,19 @@ class Prompts:
         lessons: str,
         hints: Sequence[str],
         population: Sequence[Profile] = (),
+        losers: Sequence[Profile] = (),
     ) -> Messages:
-        """`lessons` is the last long-term reflection, or empty. `population` is best first."""
+        """`lessons` is the last long-term reflection, or empty.
+
+        `population` is the survivors, best first. `losers` is some that did not survive.
+        """
         return self._render(
             "long_reflection",
             ensemble=ensemble,
             lessons=lessons,
             hints=hints,
             population=population,
+            losers=losers,
         )
 
     def mutation(
@@ -131,7 +136,7 @@ class Prompts:
             self.initial(ensemble, Profile(operator.code), 0)
             self.short_reflection(ensemble, operator, operator)
             self.crossover(ensemble, operator, operator, "hint")
-            self.long_reflection(ensemble, "lessons", ["hint"], [operator])
+            self.long_reflection(ensemble, "lessons", ["hint"], [operator], [operator])
             self.mutation(ensemble, operator, "lessons", 0)
 
 
