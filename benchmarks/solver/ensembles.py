@@ -9,11 +9,13 @@ from scipy.stats import wilcoxon
 
 import igdoe
 from benchmarks.solver.bench import SHAPES, Bench, limit, rpd
+from benchmarks.solver.quality import generated
 from igdoe.doe import default_doe, read_doe
 from igdoe.operators.loading import classical_operator, load_ensemble, load_operator
 
 CONTROLS = Path(__file__).parents[1] / "controls"
 _FACTOR = 0.05
+_SWITCHINGS = ("sequential", "learned")
 
 _ADJACENT = """\
 def destroy(sequence, processing_times):
@@ -36,7 +38,6 @@ def _systems() -> dict[str, dict[str, Any]]:
         name: {"algorithm": "ig-doe", "operators": operators}
         for name, operators in ensembles.items()
     }
-    # With one operator, this differs from the first row by chance alone.
     systems["learned switching"] = systems["shipped ensemble"] | {"switching": "learned"}
     return systems | {"ig": {"algorithm": "ig"}, "qig": {"algorithm": "qig"}}
 
@@ -80,22 +81,34 @@ def ensemble(bench: Bench) -> None:
 
 
 def under_auto(bench: Bench) -> None:
-    """The shipped ensemble's gain over classical IG's operator, under `auto`."""
-    classical = [classical_operator()]
-    for shape, runs in (
-        ("50_20", 30),
-        ("100_20", 20),
-        ("100_60", 20),
-        ("200_60", 6),
-        ("400_40", 5),
-    ):
-        gains = []
-        for seed in range(runs):
-            instance = bench.vrf(f"VFR{shape}_{seed % 10 + 1}")
-            before, after = (
-                bench.solve(instance, limit(instance, 0.2), operators, seed=seed).makespan
-                for operators in (classical, ())
-            )
-            gains.append(-rpd(after, before))
-        margin = 2 * np.std(gains, ddof=1) / len(gains) ** 0.5
-        print(f"{shape}: {np.mean(gains):+.3f}% ± {margin:.3f}", flush=True)
+    """The shipped ensemble's gain over classical IG's operator under `auto`, by its switching."""
+    runs = {"50_20": 40, "100_20": 20, "100_60": 10, "200_60": 6, "400_40": 4}
+    groups = {
+        shape: [bench.vrf(f"VFR{shape}_{(1, 10)[run % 2]}") for run in range(count)]
+        for shape, count in runs.items()
+    }
+    groups["industrial"] = 6 * igdoe.read_all([bench.shared / "data" / "industrial"])
+    for kind in ("job-correlated", "skewed"):
+        groups[kind] = [instance for seed in range(100, 105) for instance in generated(kind, seed)]
+    systems: list[dict[str, Any]] = [
+        {"operators": [classical_operator()]},
+        *({"switching": switching} for switching in _SWITCHINGS),
+    ]
+    for group, instances in groups.items():
+        found = np.array(
+            [
+                [
+                    bench.solve(one, limit(one, 0.2), seed=seed, **system).makespan
+                    for system in systems
+                ]
+                for seed, one in enumerate(instances)
+            ]
+        )
+        gains = 100 * (1 - found[:, 1:] / found[:, :1])
+        margins = 2 * gains.std(axis=0, ddof=1) / len(gains) ** 0.5
+        figures = zip(_SWITCHINGS, gains.mean(axis=0), margins, strict=True)
+        print(
+            f"{group}:",
+            *(f"{name} {gain:+.3f}% ± {margin:.3f}" for name, gain, margin in figures),
+            flush=True,
+        )

@@ -115,13 +115,13 @@ def parts(bench: Bench, seed: int = 100) -> None:
 
 
 def workers(bench: Bench) -> None:
-    """Two workers for t against one for t and for 1.7·t, on the wall clock."""
+    """Two workers for t against one for t and for 1.7·t, on the wall clock. t is 1 to 1.8 s."""
     found: dict[tuple[int, float], list[float]] = {(1, 1.0): [], (1, 1.7): [], (2, 1.0): []}
     for shape in ("100_20", "100_60", "200_40", "300_20", "300_60"):
-        for number in range(2, 8):
+        for number in range(1, 11):
             instance = bench.vrf(f"VFR{shape}_{number}")
             for (count, factor), values in found.items():
-                seconds = factor * limit(instance, 0.15)
+                seconds = factor * max(1.0, limit(instance, 0.1))
                 result = bench.solve(instance, seconds, workers=count, clock="wall")
                 values.append(rpd(result.makespan, instance.best_known))
     for (count, factor), values in found.items():

@@ -7,13 +7,13 @@ from numpy.typing import ArrayLike, NDArray
 def completion_times(times: ArrayLike, sequence: ArrayLike) -> NDArray[np.int64]:
     """When each operation ends, as [position in the sequence][machine]."""
     ordered = np.asarray(times, dtype=np.int64)[np.asarray(sequence, dtype=np.intp)]
-    ends = np.empty_like(ordered)
+    ends = np.cumsum(np.ascontiguousarray(ordered.T), axis=1)
     ready = np.zeros(len(ordered), dtype=np.int64)
-    for machine, durations in enumerate(ordered.T):
-        # end[k] = max(end[k - 1], ready[k]) + durations[k], unrolled into a running maximum.
-        worked = np.cumsum(durations)
-        ready = ends[:, machine] = worked + np.maximum.accumulate(ready - (worked - durations))
-    return ends
+    for worked, worked_before in zip(ends, ends - ordered.T, strict=True):
+        # end[k] = max(end[k - 1], ready[k]) + time[k], unrolled into a running maximum.
+        worked += np.maximum.accumulate(ready - worked_before)
+        ready = worked
+    return np.ascontiguousarray(ends.T)
 
 
 def makespan(times: ArrayLike, sequence: ArrayLike) -> int:

@@ -11,18 +11,22 @@ from igdoe.search.ladder import Ladder
 
 _FEWEST_JOBS, _MOST_JOBS, _MOST_SHARE = 20, 250, 0.7
 _WINDOWS_IN_A_RUN = 120
+# Setting a window up takes about 2 ms, during which other workers' Python waits.
+_LEAST_SECONDS = 0.008
 
 
 class Windows:
     def __init__(self, crew: Crew, ladder: Ladder) -> None:
         self._ladder, self._random = ladder, ladder.random
-        self._seconds = crew.budget.limit * min(2, crew.size) / _WINDOWS_IN_A_RUN
+        self._seconds = max(_LEAST_SECONDS, crew.budget.limit / _WINDOWS_IN_A_RUN) * min(
+            2, crew.size
+        )
         self._seconds_per_cell = 3e-10
 
     def rebuild(self, crew: Crew, seconds: float) -> None:
         end = crew.budget.spent() + seconds
         while crew.goes_on() and crew.budget.spent() < end:
-            self._rebuild_one(crew, min(self._seconds, crew.budget.left() / 2))
+            self._rebuild_one(crew, min(self._seconds, seconds, crew.budget.left() / 2))
 
     def _rebuild_one(self, crew: Crew, seconds: float) -> None:
         search, lanes = crew.leader.search, lane_count(crew.problem.bits)

@@ -72,6 +72,15 @@ def test_auto_proves_small_shops_optimal(n_machines, seed):
     assert result.optimal and result.makespan == result.lower_bound == optimum(times)
 
 
+@pytest.mark.parametrize("algorithm", ["auto", "beam"])
+def test_several_workers_prove_the_optimum_too(algorithm):
+    instance = igdoe.read("ta011")
+    settings = SearchSettings(algorithm=algorithm, time_limit=600)
+    result = run_parallel(instance.times, (), settings, workers=3)
+    assert is_sound(instance.times, result)
+    assert result.optimal and result.makespan == instance.best_known
+
+
 @pytest.mark.parametrize("number", range(1, 11))
 def test_auto_finds_the_optimum_of_taillards_first_ten(number):
     instance = igdoe.read(f"ta{number:03}")

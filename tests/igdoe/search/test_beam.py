@@ -17,7 +17,7 @@ pytestmark = pytest.mark.xdist_group("solver")
 
 
 def crew_for(times, workers=1, **changes):
-    search_settings = SearchSettings(algorithm="beam", iterations=1, **changes)
+    search_settings = SearchSettings(**{"algorithm": "beam", "iterations": 1} | changes)
     return Crew(Problem.of(times), (), search_settings, Budget(search_settings), workers)
 
 
@@ -26,7 +26,10 @@ def crew_for(times, workers=1, **changes):
 @given(data=st.data())
 def test_a_pass_that_claims_a_proof_has_the_optimum(bits, data):
     times = data.draw(tables(bits, sizes=[1, 2, 3, 5, 7]))
-    crew = crew_for(times, data.draw(st.integers(1, 3)))
+    # With no count to repeat exactly, workers take over each other's nodes.
+    crew = crew_for(
+        times, data.draw(st.integers(1, 3)), iterations=data.draw(st.sampled_from([1, None]))
+    )
     beam, best = BeamSearch(crew, crew.problem.order), optimum(times)
     recipe, bound = data.draw(st.sampled_from(RECIPES)), crew.problem.makespan + 1
     narrow, wide = (beam.run(recipe, bound, width) for width in (8, 5100))
@@ -61,6 +64,13 @@ def test_the_width_follows_the_memory_cap():
     )
     assert 0 < small * 2 * (400 + 4 * 20) * 2 <= 2**20
     assert large >= 10 * small
+
+
+def test_workers_that_are_apart_share_the_memory_cap():
+    crew = crew_for(random_times(400, 20), workers=4, beam_megabytes=10)
+    beam = BeamSearch(crew, np.arange(400))
+    assert sum(crew.apart(lambda alone: beam.by(alone).widest())) <= 1.1 * beam.widest()
+    crew.close()
 
 
 def test_the_beam_beats_neh_by_far():

@@ -58,6 +58,12 @@ def test_reflections_see_the_summary_and_the_measurements():
     assert "new hint" in long
 
 
+def test_the_lessons_see_what_lost_and_how_sure_a_score_is():
+    text = user_text(Prompts().long_reflection([], "", [], [replace(BETTER, runs=14)], [WORSE]))
+    assert "1.250, from 14 runs" in text
+    assert "ARPD 2.500. worse idea" in text
+
+
 def test_a_run_that_must_repeat_shows_no_timing():
     untimed = replace(BETTER, behaviour=replace(MEASURED, seconds_per_call=None))
     assert "µs" not in user_text(Prompts().short_reflection([], WORSE, untimed))
