@@ -74,7 +74,7 @@ class EvaluationSettings(_Section):
     """A run's CPU time, in milliseconds for each job on each machine."""
     stagnation_limit: int | None = Field(default=None, ge=1, lt=2**31)
     plain: bool = False
-    """Scores in the paper's own IG-DOE: no tie-breaking, no partial or focused local search."""
+    """Scores in the paper's own IG-DOE: its temperature, local search and ties."""
     subset: int = Field(default=9, ge=1)
     subset_runs: int = Field(default=5, ge=1, le=1000)
     training_runs: int = Field(default=20, ge=1, le=1000)

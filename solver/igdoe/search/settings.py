@@ -25,7 +25,7 @@ class SearchSettings:
     switching: Literal["sequential", "learned"] | None = None
     """How the ensemble's operators take turns. None means the algorithm's own way."""
     plain: bool = False
-    """Run `ig-doe` just as the paper does: no tie-breaking, no partial or focused local search."""
+    """Run `ig-doe` just as the paper does: its temperature, local search and ties."""
     phase: Literal["destruction", "local_search"] = "destruction"
     """The step of `ig-doe` that the operators perform."""
     beam_megabytes: int = 200

@@ -56,7 +56,8 @@ class Walk:
         GREEDY(self.problem.bits, self.search)
 
     def construct_neh(self, descends: bool) -> None:
-        self.construct(np.argsort(-self.problem.times.sum(axis=1), kind="stable"), 0, descends)
+        if self.budget.left():  # Even a hopeless start takes a while on a huge instance.
+            self.construct(np.argsort(-self.problem.times.sum(axis=1), kind="stable"), 0, descends)
 
     def iterate(self, iterations: int, seconds: float = math.inf) -> None:
         search = self.search
