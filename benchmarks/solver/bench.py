@@ -10,6 +10,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import igdoe
 from igdoe.evaluation import makespan
 from igdoe.instance import Instance
@@ -80,6 +82,12 @@ def limit(instance: Instance, factor: float) -> float:
 def rpd(found: float, reference: float | None) -> float:
     assert reference
     return 100 * (found - reference) / reference
+
+
+def with_margin(differences: np.ndarray) -> str:
+    """Their mean, and two standard errors."""
+    margin = 2 * differences.std(ddof=1) / len(differences) ** 0.5
+    return f"{differences.mean():+.3f} ± {margin:.3f}"
 
 
 @cache

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.stats import wilcoxon
 
 import igdoe
-from benchmarks.solver.bench import SHAPES, Bench, limit, rpd
+from benchmarks.solver.bench import SHAPES, Bench, limit, rpd, with_margin
 from benchmarks.solver.quality import generated
 from igdoe.doe import default_doe, read_doe
 from igdoe.operators.loading import classical_operator, load_ensemble, load_operator
@@ -105,10 +105,5 @@ def under_auto(bench: Bench) -> None:
             ]
         )
         gains = 100 * (1 - found[:, 1:] / found[:, :1])
-        margins = 2 * gains.std(axis=0, ddof=1) / len(gains) ** 0.5
-        figures = zip(_SWITCHINGS, gains.mean(axis=0), margins, strict=True)
-        print(
-            f"{group}:",
-            *(f"{name} {gain:+.3f}% ± {margin:.3f}" for name, gain, margin in figures),
-            flush=True,
-        )
+        figures = zip(_SWITCHINGS, map(with_margin, gains.T), strict=True)
+        print(f"{group}:", *(f"{name} {gain}%" for name, gain in figures), flush=True)

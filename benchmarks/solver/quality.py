@@ -8,7 +8,7 @@ from statistics import mean
 import numpy as np
 
 import igdoe
-from benchmarks.solver.bench import THE_24, Bench, limit, rpd
+from benchmarks.solver.bench import THE_24, Bench, limit, rpd, with_margin
 from igdoe.instance import Instance
 from igdoe.search.result import SearchResult
 
@@ -127,4 +127,4 @@ def workers(bench: Bench) -> None:
     for (count, factor), values in found.items():
         print(f"{count} for {factor}·t: ARPD {mean(values):.3f}")
     gaps = np.subtract(found[2, 1.0], found[1, 1.7])
-    print(f"Two less one for 1.7·t: {gaps.mean():+.3f} ± {2 * gaps.std() / len(gaps) ** 0.5:.3f}")
+    print(f"Two less one for 1.7·t: {with_margin(gaps)}")

@@ -6,12 +6,13 @@ import subprocess
 import sys
 import time
 from functools import cache
+from itertools import product
 from pathlib import Path
-from statistics import mean, median
+from statistics import median
 
 import numpy as np
 
-from benchmarks.solver.bench import Bench, rpd
+from benchmarks.solver.bench import Bench, rpd, with_margin
 from igdoe.kernels.lanes import load, maximum, store, width
 from igdoe.kernels.objects import Entry, Linked
 from igdoe.kernels.pipeline import emit, kernel
@@ -90,16 +91,17 @@ def scans(bench: Bench) -> None:
 
 def yardstick(bench: Bench) -> None:
     """`ig` in a fraction of the yardstick's 3 s."""
-    found: dict[str, list[float]] = {}
+    shares, rows = (10, 25, 50), []
     for shape in ("100_20", "100_60", "200_40", "300_40", "500_20", "800_60"):
-        for number in (1, 2, 3):
+        for number, seed in product((1, 2, 3), repeat=2):
             name = f"VFR{shape}_{number}"
             instance = bench.vrf(name)
-            baseline = bench.yardstick(name, 3 * bench.scale, number)
-            found.setdefault("C", []).append(rpd(baseline["makespan"], instance.best_known))
-            for share in (10, 25, 50):
-                for seed in range(3):
-                    result = bench.solve(instance, 3 / share, algorithm="ig", seed=seed)
-                    deviation = rpd(result.makespan, instance.best_known)
-                    found.setdefault(f"ig in 1/{share}", []).append(deviation)
-    print(", ".join(f"{name}: {mean(values):.3f}" for name, values in found.items()))
+            found = [bench.yardstick(name, 3 * bench.scale, seed)["makespan"]] + [
+                bench.solve(instance, 3 / share, algorithm="ig", seed=seed).makespan
+                for share in shares
+            ]
+            rows.append([rpd(makespan, instance.best_known) for makespan in found])
+    baseline, *ours = np.transpose(rows)
+    print(f"C: ARPD {baseline.mean():.3f}")
+    for share, column in zip(shares, ours, strict=True):
+        print(f"ig in 1/{share}: {column.mean():.3f}, so {with_margin(column - baseline)}")
