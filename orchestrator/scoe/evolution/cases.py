@@ -28,6 +28,11 @@ class Cases:
     def __len__(self) -> int:
         return len(self.specs)
 
+    @property
+    def instances(self) -> list[int]:
+        """A label for each run, shared by the runs on one instance."""
+        return [id(spec.instance) for spec in self.specs]
+
     def first(self, count: int) -> "Cases":
         return Cases(self.level, self.specs[:count], self.references[:count])
 

@@ -84,7 +84,7 @@ class Population:
 
     def _race(self, offspring: Sequence[Candidate]) -> list[Standing[Candidate]]:
         entrants = [each for each in (self.elite, *offspring) if each and each.valid]
-        return self._scorer.race(self._before, entrants, self._subset)
+        return self._scorer.race(self._before, entrants, self._subset, self.elite)
 
     def _choose_elite(self, generation: int, standings: list[Standing[Candidate]]) -> None:
         # With no elite yet, the race's winner must prove itself against the runner-up.

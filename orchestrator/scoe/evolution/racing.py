@@ -1,6 +1,7 @@
 """Finds the best of several noisy candidates without running them all to the end."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from statistics import fmean, median, stdev
 from typing import Generic, NamedTuple, TypeVar
@@ -13,12 +14,13 @@ _CLEARLY = 1.0
 """Standard errors behind the leader at which an entrant has lost."""
 _SHORTEST_DUEL = 8
 _DECIDED = 1.5
+_LEAST_GAP = 0.001
 
 
 class Standing(NamedTuple, Generic[Entrant]):
     entrant: Entrant
     arpd: float
-    """For one that stopped early: the winner's, plus the gap on the runs that both made."""
+    """For one that stopped early: the winner's, plus the gap on the instances that it ran."""
     runs: int
 
 
@@ -44,11 +46,13 @@ def race(
     runs: int,
     measure: Callable[[Sequence[Entrant], int], Mapping[Entrant, Sequence[float]]],
     racing: bool = True,
+    instances: Sequence[Hashable] | None = None,
 ) -> list[Standing[Entrant]]:
     """The entrants that did not fail, best first. Ties go to the one listed first.
 
     `measure(field, count)` gives each one's deviations on the first `count` of a common list of
-    runs, and leaves out those that fail. Without `racing`, all make every run.
+    runs, and leaves out those that fail. Without `racing`, all make every run. `instances` names
+    the instance of each run.
     """
     results: dict[Entrant, Sequence[float]] = dict.fromkeys(entrants, ())
     field = list(entrants)
@@ -62,11 +66,28 @@ def race(
         if not field:
             return race(list(results), runs, measure, racing) if results else []
     winner = results[min(field, key=lambda entrant: fmean(results[entrant]))]
-    standings = [
-        Standing(entrant, fmean(winner) + (fmean(own) - fmean(winner[: len(own)])), len(own))
-        for entrant, own in results.items()
-    ]
+    best, usual = fmean(winner), evened(winner, instances or range(runs))
+
+    def estimate(own: Sequence[float]) -> float:
+        if len(own) == runs:
+            return fmean(own)
+        # It did lose, so it never ranks above the winner, nor ties with it.
+        return best + max(fmean(own) - fmean(usual[: len(own)]), _LEAST_GAP)
+
+    standings = [Standing(entrant, estimate(own), len(own)) for entrant, own in results.items()]
     return sorted(standings, key=lambda standing: (standing.arpd, -standing.runs))
+
+
+def evened(deviations: Sequence[float], instances: Sequence[Hashable]) -> list[float]:
+    """Each run's result becomes the mean on its instance.
+
+    A winner was picked partly for its luck in the first lap. Held against those very runs, even
+    a better entrant would look clearly worse.
+    """
+    groups = defaultdict(list)
+    for instance, deviation in zip(instances, deviations, strict=True):
+        groups[instance].append(deviation)
+    return [fmean(groups[instance]) for instance in instances]
 
 
 def is_decided(first: Sequence[float], second: Sequence[float]) -> bool:

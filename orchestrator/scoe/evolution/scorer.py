@@ -10,7 +10,7 @@ from coeval.scoring import rpd
 from igdoe.search.result import OperatorStats
 from scoe.evolution.candidate import Candidate, Ensemble
 from scoe.evolution.cases import Cases
-from scoe.evolution.racing import Standing, is_decided, laps, race
+from scoe.evolution.racing import Standing, evened, is_decided, laps, race
 from scoe.evolution.statistics import Gain, paired_gain
 from scoe.llm.features import Behaviour
 from scoe.store.journal import Journal
@@ -99,20 +99,29 @@ class Scorer:
         self._evaluator.release(_sources((*before, candidate)))
 
     def race(
-        self, before: Ensemble, candidates: Sequence[Candidate], cases: Cases
+        self,
+        before: Ensemble,
+        candidates: Sequence[Candidate],
+        cases: Cases,
+        veteran: Candidate | None = None,
     ) -> list[Standing[Candidate]]:
+        """The `veteran` among the candidates has won an earlier race on these cases."""
         running = set(candidates)
+
+        def deviations(candidate: Candidate, count: int) -> Sequence[float]:
+            if candidate is not veteran or count == len(cases):
+                return self.attempt(before, candidate, cases.first(count)).deviations
+            known = self.attempt(before, candidate, cases).deviations
+            return known and evened(known, cases.instances)[:count]
 
         def measure(field: Sequence[Candidate], count: int) -> dict[Candidate, Sequence[float]]:
             for stopped in running - set(field):
                 self.release(before, stopped)
             running.intersection_update(field)
-            lap = cases.first(count)
-            outcomes = self.threads.map(lambda each: self.attempt(before, each, lap), field)
-            paired = zip(field, outcomes, strict=True)
-            return {each: outcome.deviations for each, outcome in paired if not outcome.failure}
+            results = self.threads.map(lambda each: deviations(each, count), field)
+            return {each: result for each, result in zip(field, results, strict=True) if result}
 
-        return race(candidates, len(cases), measure, self._racing)
+        return race(candidates, len(cases), measure, self._racing, cases.instances)
 
     def duel(self, holder: Side, challenger: Side, cases: Cases) -> tuple[Outcome, Outcome]:
         """Both on the same runs, until one fails or, under racing, is clearly ahead."""

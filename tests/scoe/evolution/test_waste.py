@@ -114,6 +114,33 @@ def test_racing_chooses_as_well_as_full_evaluation_for_a_third_of_the_runs():
     assert fmean(regrets[True]) < fmean(regrets[False]) + 0.01
 
 
+def test_a_winners_lucky_first_lap_does_not_count_against_the_others():
+    table = {"lucky": [0] * 4 + [2] * 28, "even": [1.8] * 32, "poor": [3] * 32}
+
+    def measure(field, count):
+        return {each: table[each][:count] for each in field}
+
+    standings = race(list(table), 32, measure, instances="abcd" * 8)
+    assert [(each.entrant, each.runs) for each in standings[1:]] == [("even", 4), ("poor", 4)]
+    assert [each.arpd for each in standings] == pytest.approx([1.75, 1.8, 3])
+
+
+def test_an_elites_lucky_first_lap_does_not_stop_a_better_child():
+    lucky_runs = set()
+
+    def deviation(sources, spec):
+        if sources and "77" in sources[-1] and spec.instance.best_known:
+            lucky_runs.add(spec.settings.seed)
+            return 0 if len(lucky_runs) <= 4 else 4
+        return 2 if sources and "66" in sources[-1] else 9
+
+    replies = {"s1/g0/initial/1": operator(77), "s1/g1/mutation/1": operator(66)}
+    model = ScriptedModel(lambda ask: replies.get(ask.key))
+    flags = ONE_STAGE | {"evaluation.subset_runs": 8, "evolution.elites": 1}
+    run, operators = stored(evolve(flags, model=model, evaluator=FakeEvaluator(deviation)))
+    assert run["doe"] == [operators["s1/g1/mutation/1"]["id"]]
+
+
 def test_if_the_leader_fails_late_those_that_it_beat_run_again():
     def measure(field, count):
         return {each: [each] * count for each in field if each or count < 32}
