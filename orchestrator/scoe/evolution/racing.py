@@ -10,7 +10,7 @@ Entrant = TypeVar("Entrant", bound=Hashable)
 
 _LAPS = 4
 _SHORTEST_LAP = 4
-_CLEARLY = 1.0
+_CLEARLY = 0.7
 """Standard errors behind the leader at which an entrant has lost."""
 _SHORTEST_DUEL = 8
 _DECIDED = 1.5

@@ -83,7 +83,7 @@ class Prompts:
     ) -> Messages:
         """`lessons` is the last long-term reflection, or empty.
 
-        `population` is the survivors, best first. `losers` is some that did not survive.
+        `population` is the survivors, elite first. `losers` is some that did not survive.
         """
         return self._render(
             "long_reflection",
