@@ -14,7 +14,8 @@ _CLEARLY = 0.7
 """Standard errors behind the leader at which an entrant has lost."""
 _SHORTEST_DUEL = 8
 _DECIDED = 1.5
-_LEAST_GAP = 0.001
+_LEAST_SHARE = 0.25
+"""So much of the gap by which an entrant lost always counts, to keep the losers in order."""
 
 
 class Standing(NamedTuple, Generic[Entrant]):
@@ -71,8 +72,8 @@ def race(
     def estimate(own: Sequence[float]) -> float:
         if len(own) == runs:
             return fmean(own)
-        # It did lose, so it never ranks above the winner, nor ties with it.
-        return best + max(fmean(own) - fmean(usual[: len(own)]), _LEAST_GAP)
+        to_usual, as_run = (fmean(own) - fmean(other[: len(own)]) for other in (usual, winner))
+        return best + max(to_usual, _LEAST_SHARE * as_run)
 
     standings = [Standing(entrant, estimate(own), len(own)) for entrant, own in results.items()]
     return sorted(standings, key=lambda standing: (standing.arpd, -standing.runs))

@@ -115,14 +115,14 @@ def test_racing_chooses_as_well_as_full_evaluation_for_a_third_of_the_runs():
 
 
 def test_a_winners_lucky_first_lap_does_not_count_against_the_others():
-    table = {"lucky": [0] * 4 + [2] * 28, "even": [1.8] * 32, "poor": [3] * 32}
+    table = {"lucky": [1] * 4 + [2] * 28, "even": [1.8] * 32, "poor": [3] * 32}
 
     def measure(field, count):
         return {each: table[each][:count] for each in field}
 
     standings = race(list(table), 32, measure, instances="abcd" * 8)
     assert [(each.entrant, each.runs) for each in standings[1:]] == [("even", 4), ("poor", 4)]
-    assert [each.arpd for each in standings] == pytest.approx([1.75, 1.8, 3])
+    assert [each.arpd for each in standings] == pytest.approx([1.875, 1.875 + 0.8 / 4, 3])
 
 
 def test_an_elites_lucky_first_lap_does_not_stop_a_better_child():
