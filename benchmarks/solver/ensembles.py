@@ -1,6 +1,7 @@
 """What the shipped ensemble is worth."""
 
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ import igdoe
 from benchmarks.solver.bench import SHAPES, Bench, limit, rpd, with_margin
 from benchmarks.solver.quality import generated
 from igdoe.doe import default_doe, read_doe
-from igdoe.operators.loading import classical_operator, load_ensemble, load_operator
+from igdoe.operators.loading import Operator, classical_operator, load_ensemble, load_operator
 
 CONTROLS = Path(__file__).parents[1] / "controls"
 _FACTOR = 0.05
@@ -25,6 +26,16 @@ def destroy(sequence, processing_times):
 """
 
 
+def _controls() -> dict[str, tuple[Operator, ...]]:
+    return {path.name: load_ensemble(read_doe(path)) for path in sorted(CONTROLS.glob("*/"))}
+
+
+def _mixtures() -> dict[str, dict[str, Any]]:
+    """Both ways to switch, with more operators to switch between than the shipped ensemble has."""
+    operators = [*load_ensemble(default_doe()), *chain(*_controls().values()), classical_operator()]
+    return {f"mixture, {name}": {"operators": operators, "switching": name} for name in _SWITCHINGS}
+
+
 def _systems() -> dict[str, dict[str, Any]]:
     shipped = load_ensemble(default_doe())
     ensembles = {
@@ -32,13 +43,14 @@ def _systems() -> dict[str, dict[str, Any]]:
         "its first operator": shipped[:1],
         "4 random jobs": [classical_operator()],
         "4 adjacent jobs": [load_operator(_ADJACENT, cache=True)],
-        **{path.name: load_ensemble(read_doe(path)) for path in sorted(CONTROLS.glob("*/"))},
+        **_controls(),
     }
     systems: dict[str, dict[str, Any]] = {
         name: {"algorithm": "ig-doe", "operators": operators}
         for name, operators in ensembles.items()
     }
     systems["learned switching"] = systems["shipped ensemble"] | {"switching": "learned"}
+    systems |= {name: {"algorithm": "ig-doe", **one} for name, one in _mixtures().items()}
     return systems | {"ig": {"algorithm": "ig"}, "qig": {"algorithm": "qig"}}
 
 
@@ -55,7 +67,7 @@ def _compare(names: Sequence[str], deviations: np.ndarray) -> None:
 def ensemble(bench: Bench) -> None:
     """`ig-doe` with the shipped ensemble against baselines and controls, on unseen instances."""
     systems, rows = _systems(), []
-    for name in [f"VFR{n}_{m}_{number}" for number in (1, 10) for n, m in SHAPES if n >= 300]:
+    for name in [f"VFR{n}_{m}_{number}" for number in (1, 9, 10) for n, m in SHAPES if n >= 300]:
         instance = bench.vrf(name)
         seconds = limit(instance, _FACTOR)
         found = [bench.solve(instance, seconds, **system).makespan for system in systems.values()]
@@ -81,7 +93,7 @@ def ensemble(bench: Bench) -> None:
 
 
 def under_auto(bench: Bench) -> None:
-    """The shipped ensemble's gain over classical IG's operator under `auto`, by its switching."""
+    """The gain over classical IG's operator under `auto`, by size and by switching."""
     runs = {"50_20": 40, "100_20": 20, "100_60": 10, "200_60": 6, "400_40": 4}
     groups = {
         shape: [bench.vrf(f"VFR{shape}_{(1, 10)[run % 2]}") for run in range(count)]
@@ -90,10 +102,8 @@ def under_auto(bench: Bench) -> None:
     groups["industrial"] = 6 * igdoe.read_all([bench.shared / "data" / "industrial"])
     for kind in ("job-correlated", "skewed"):
         groups[kind] = [instance for seed in range(100, 105) for instance in generated(kind, seed)]
-    systems: list[dict[str, Any]] = [
-        {"operators": [classical_operator()]},
-        *({"switching": switching} for switching in _SWITCHINGS),
-    ]
+    rivals: dict[str, dict[str, Any]] = {"shipped": {}, **_mixtures()}
+    systems = [{"operators": [classical_operator()]}, *rivals.values()]
     for group, instances in groups.items():
         found = np.array(
             [
@@ -105,5 +115,5 @@ def under_auto(bench: Bench) -> None:
             ]
         )
         gains = 100 * (1 - found[:, 1:] / found[:, :1])
-        figures = zip(_SWITCHINGS, map(with_margin, gains.T), strict=True)
-        print(f"{group}:", *(f"{name} {gain}%" for name, gain in figures), flush=True)
+        figures = zip(rivals, map(with_margin, gains.T), strict=True)
+        print(f"{group}:", *(f"{name} {gain}%;" for name, gain in figures), flush=True)
