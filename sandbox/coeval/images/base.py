@@ -50,7 +50,7 @@ def dependency_image(
             notify(f"The packages could not be installed on {USUAL_BASE}.")
 
     def assemble() -> None:
-        notify("Assembling a base image from this machine's Python, once; no registry is needed.")
+        notify("Assembling a base image from this machine's Python, once for each set of packages.")
         host_base.assemble(daemon, tag, distributions)
 
     return ensure(daemon, tag, assemble, notify)

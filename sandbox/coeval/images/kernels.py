@@ -61,7 +61,8 @@ def kernel_image(
 
     def compile_kernels() -> None:
         kinds = ", ".join(f"{need.algorithm} at {need.bits} bits" for need in wanted)
-        notify(f"Compiling {'portable ' if cpu else ''}kernels into an image, once: {kinds}.")
+        target = f"CPUs with {features}" if features else "any CPU" if cpu else "this CPU"
+        notify(f"Compiling kernels into an image, once, for {target}: {kinds}.")
         source = package_files(SOLVER, SEARCH_CODE) | script
         files = {f"source/{name}": content for name, content in source.items()}
         build(daemon, tag, dockerfile, files, {"BASE": base})

@@ -37,7 +37,7 @@ def result_lines(schedule: Schedule) -> list[str]:
     figures = {
         "Makespan": label(schedule.makespan_ticks),
         "Gain": f"{change} the file's order ({label(schedule.file_order_ticks)})",
-        "Lower bound": "met, so this order is optimal" if schedule.optimal else bound,
+        "Lower bound": "met; the search proved this order optimal" if schedule.optimal else bound,
         "Bottleneck": f"{schedule.bottleneck}, busy {schedule.utilisation.max():.0%} of the time",
     }
     if best := schedule.instance.best_known:
