@@ -95,6 +95,8 @@ class Population:
         retest = self._evolution.settings.evolution.retest
         if retest and challenger and holder and holder is not challenger and holder.valid:
             self.elite = self._retest(generation, holder, challenger)
+            if self.elite is holder and challenger.valid:
+                self._discount(standings, (challenger.arpd or 0.0) - standings[0].arpd)
         else:
             self.elite = challenger or holder
         self.elite = self._evolution.leader = next(iter(self.best(1)), None)
@@ -117,6 +119,13 @@ class Population:
         challenger.arpd = (holder.arpd or 0.0) - points
         self._evolution.journal.update_operator(challenger.id, arpd=challenger.arpd)
         return holder
+
+    def _discount(self, standings: list[Standing[Candidate]], luck: float) -> None:
+        """Those that stopped early were scored against the race's winner, and share its luck."""
+        for candidate, arpd, runs in standings:
+            if runs < len(self._subset) and candidate is not self.elite and luck > 0:
+                candidate.arpd = arpd + luck
+                self._evolution.journal.update_operator(candidate.id, arpd=candidate.arpd)
 
     def _report(self, generation: int, offspring: Sequence[Candidate]) -> None:
         valid = sum(each.valid for each in offspring)

@@ -141,6 +141,23 @@ def test_an_elites_lucky_first_lap_does_not_stop_a_better_child():
     assert run["doe"] == [operators["s1/g1/mutation/1"]["id"]]
 
 
+def test_those_scored_against_a_lucky_winner_do_not_keep_its_luck():
+    lucky_runs = set()
+
+    def deviation(sources, spec):
+        if sources and "77" in sources[-1] and spec.instance.best_known:
+            lucky_runs.add(spec.settings.seed)
+            return 0 if len(lucky_runs) <= 32 else 9
+        return 2 if sources and "66" in sources[-1] else 5
+
+    replies = {"s1/g0/initial/1": operator(66), "s1/g1/mutation/1": operator(77)}
+    model = ScriptedModel(lambda ask: replies.get(ask.key))
+    flags = ONE_STAGE | {"evaluation.subset": 4, "evaluation.subset_runs": 8}
+    _, operators = stored(evolve(flags, model=model, evaluator=FakeEvaluator(deviation)))
+    lucky, beaten = operators["s1/g1/mutation/1"], operators["s1/g1/crossover/1"]
+    assert operators["s1/g0/initial/1"]["arpd"] < lucky["arpd"] < beaten["arpd"]
+
+
 def test_if_the_leader_fails_late_those_that_it_beat_run_again():
     def measure(field, count):
         return {each: [each] * count for each in field if each or count < 32}
