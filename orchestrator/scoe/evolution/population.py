@@ -51,9 +51,8 @@ class Population:
     @property
     def losers(self) -> list[Candidate]:
         """The latest valid ones that did not survive."""
-        survivors, scored = self.survivors, self.best(len(self._everyone))
-        losers = [each for each in self._everyone if each in scored and each not in survivors]
-        return losers[-_LOSERS_SHOWN:]
+        beaten = self.best(len(self._everyone))[self._evolution.settings.evolution.population :]
+        return [each for each in self._everyone if each in beaten][-_LOSERS_SHOWN:]
 
     def draw_pairs(self, generation: int, count: int) -> list[Pair]:
         """Survivors with different scores. No pair comes twice while another is unused."""

@@ -19,6 +19,19 @@ def runs_of(evaluator, mark):
     return [spec for sources, spec in evaluator.paid if sources and mark in sources[-1]]
 
 
+def lucky_evaluator(lucky_runs, afterwards, others):
+    """Operator 77 scores 0 on its first runs, and operator 66 a steady 2."""
+    seeds = set()
+
+    def deviation(sources, spec):
+        if sources and "77" in sources[-1] and spec.instance.best_known:
+            seeds.add(spec.settings.seed)
+            return 0 if len(seeds) <= lucky_runs else afterwards
+        return 2 if sources and "66" in sources[-1] else others
+
+    return FakeEvaluator(deviation)
+
+
 def test_a_renamed_copy_is_never_run():
     copy = operator(77, "# the same again").replace("sequence", "order")
     replies = {"s1/g0/initial/1": operator(77), "s1/g0/initial/2": copy}
@@ -72,17 +85,10 @@ def test_a_model_that_never_writes_code_leaves_the_seed():
 
 
 def test_a_lucky_winner_is_retested_and_does_not_become_the_elite():
-    lucky_runs = set()
-
-    def deviation(sources, spec):
-        if sources and "77" in sources[-1] and spec.instance.best_known:
-            lucky_runs.add(spec.settings.seed)
-            return 0 if len(lucky_runs) <= 8 else 9
-        return 2 if sources and "66" in sources[-1] else 5
-
+    evaluator = lucky_evaluator(lucky_runs=8, afterwards=9, others=5)
     replies = {"s1/g0/initial/1": operator(77), "s1/g0/initial/2": operator(66)}
     model = ScriptedModel(lambda ask: replies.get(ask.key))
-    run, operators = stored(evolve(ONE_STAGE, model=model, evaluator=FakeEvaluator(deviation)))
+    run, operators = stored(evolve(ONE_STAGE, model=model, evaluator=evaluator))
     steady = operators["s1/g0/initial/2"]["id"]
     assert operators["s1/g1/mutation/1"]["parents"] == run["doe"] == [steady]
 
@@ -126,34 +132,20 @@ def test_a_winners_lucky_first_lap_does_not_count_against_the_others():
 
 
 def test_an_elites_lucky_first_lap_does_not_stop_a_better_child():
-    lucky_runs = set()
-
-    def deviation(sources, spec):
-        if sources and "77" in sources[-1] and spec.instance.best_known:
-            lucky_runs.add(spec.settings.seed)
-            return 0 if len(lucky_runs) <= 4 else 4
-        return 2 if sources and "66" in sources[-1] else 9
-
+    evaluator = lucky_evaluator(lucky_runs=4, afterwards=4, others=9)
     replies = {"s1/g0/initial/1": operator(77), "s1/g1/mutation/1": operator(66)}
     model = ScriptedModel(lambda ask: replies.get(ask.key))
     flags = ONE_STAGE | {"evaluation.subset_runs": 8, "evolution.elites": 1}
-    run, operators = stored(evolve(flags, model=model, evaluator=FakeEvaluator(deviation)))
+    run, operators = stored(evolve(flags, model=model, evaluator=evaluator))
     assert run["doe"] == [operators["s1/g1/mutation/1"]["id"]]
 
 
 def test_those_scored_against_a_lucky_winner_do_not_keep_its_luck():
-    lucky_runs = set()
-
-    def deviation(sources, spec):
-        if sources and "77" in sources[-1] and spec.instance.best_known:
-            lucky_runs.add(spec.settings.seed)
-            return 0 if len(lucky_runs) <= 32 else 9
-        return 2 if sources and "66" in sources[-1] else 5
-
+    evaluator = lucky_evaluator(lucky_runs=32, afterwards=9, others=5)
     replies = {"s1/g0/initial/1": operator(66), "s1/g1/mutation/1": operator(77)}
     model = ScriptedModel(lambda ask: replies.get(ask.key))
     flags = ONE_STAGE | {"evaluation.subset": 4, "evaluation.subset_runs": 8}
-    _, operators = stored(evolve(flags, model=model, evaluator=FakeEvaluator(deviation)))
+    _, operators = stored(evolve(flags, model=model, evaluator=evaluator))
     lucky, beaten = operators["s1/g1/mutation/1"], operators["s1/g1/crossover/1"]
     assert operators["s1/g0/initial/1"]["arpd"] < lucky["arpd"] < beaten["arpd"]
 
