@@ -65,7 +65,7 @@ def race(
         results.update(measured)
         field = [entrant for entrant in field if entrant in measured]
         if not field:
-            return race(list(results), runs, measure, racing) if results else []
+            return race(list(results), runs, measure, racing, instances) if results else []
     winner = results[min(field, key=lambda entrant: fmean(results[entrant]))]
     best, usual = fmean(winner), evened(winner, instances or range(runs))
 
