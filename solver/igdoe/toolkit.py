@@ -1,7 +1,7 @@
 """Helpers for destruction operators, which can call them without an import.
 
 Results are indexed by position in the sequence, and each `k` is clamped to what there is. Inside
-a compiled operator, these calls go to precompiled twins in `operators.toolkit_kernels`.
+a compiled operator, these calls go to precompiled twins in `operators`.
 """
 
 import numpy as np
@@ -14,6 +14,7 @@ __all__ = [
     "heads",
     "idle_times",
     "random_positions",
+    "regrow",
     "removal_gains",
     "split",
     "tails",
@@ -22,6 +23,11 @@ __all__ = [
 ]
 
 Table = NDArray[np.int64]
+
+WIDEST = 256
+LARGEST_COST = 1e12
+"""`regrow` clamps weights and rewards to this, so that its sums stay finite."""
+WRONG_LENGTHS = "regrow needs one weight for each machine and one reward for each job"
 
 
 def heads(sequence: ArrayLike, processing_times: Table) -> Table:
@@ -83,3 +89,48 @@ def split(sequence: ArrayLike, positions: ArrayLike) -> tuple[list[int], list[in
     places = range(len(jobs))
     chosen = dict.fromkeys(places[int(position)] for position in positions)  # type: ignore[union-attr, arg-type]
     return [jobs[place] for place in places if place not in chosen], [jobs[p] for p in chosen]
+
+
+def regrow(
+    sequence: ArrayLike,
+    processing_times: Table,
+    first: int,
+    last: int,
+    count: int,
+    weights: ArrayLike,
+    rewards: ArrayLike,
+    width: int,
+) -> Table:
+    """A new order, in which a beam search has refilled `count` places of sequence[first:last].
+
+    It chains that stretch's jobs on from `first`, or for a negative count back from `last`. The
+    others keep their order. A chain costs each machine's idle time times weights[machine], less
+    rewards[job] for each of its jobs, and the `width` cheapest are kept at each step.
+    """
+    order, times = np.array(sequence, np.int64), processing_times
+    weights, rewards = (
+        np.nan_to_num(np.asarray(values, float)).clip(-LARGEST_COST, LARGEST_COST)
+        for values in (weights, rewards)
+    )
+    if (len(rewards), len(weights)) != times.shape:
+        raise ValueError(WRONG_LENGTHS)
+    first, last = (min(max(0, int(end)), len(order)) for end in (first, last))
+    view = order
+    if count < 0:
+        view, times, weights = order[::-1], times[:, ::-1], weights[::-1]
+        first, last = len(order) - last, len(order) - first
+    pool, width = view[first:last].copy(), min(max(1, int(width)), WIDEST)
+    fronts = heads(view[:first], times)[-1:] if first else np.zeros_like(times[:1])
+    chains, costs = np.empty((1, 0), np.intp), np.zeros(1)
+    work = np.cumsum(times[pool], axis=1)
+    for _ in range(min(abs(int(count)), len(pool))):
+        # [chain, job, machine]
+        ends = np.maximum.accumulate(fronts[:, None] - work + times[pool], axis=2) + work
+        charges = costs[:, None] + (ends - times[pool] - fronts[:, None]) @ weights - rewards[pool]
+        np.put_along_axis(charges, chains, np.inf, axis=1)
+        best = np.argsort(charges, axis=None, kind="stable")[:width]
+        parents, slots = np.unravel_index(best[np.isfinite(charges.flat[best])], charges.shape)
+        chains = np.column_stack([chains[parents], slots])
+        fronts, costs = ends[parents, slots], charges[parents, slots]
+    view[first:last] = np.concatenate([pool[chains[0]], np.delete(pool, chains[0])])
+    return order

@@ -25,7 +25,7 @@ from igdoe.kernels.structs import Struct
 _SOURCES = {
     "kernels": ["kernels/*.py"],
     "beam": ["kernels/*.py", "kernels/beam/*.py"],
-    "operators": ["operators/*.py", "kernels/pointers.py", "kernels/records.py"],
+    "operators": ["operators/*.py", "kernels/*.py"],
 }
 _DIGEST_BYTES = 32
 _NUMBA_CALL = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)

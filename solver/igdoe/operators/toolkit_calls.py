@@ -11,6 +11,7 @@ from igdoe import toolkit
 from igdoe.kernels.objects import object_code
 from igdoe.operators import toolkit_kernels as kernels
 from igdoe.operators.bridge import DESTRUCTION, JOBS, RESULT, TIMES, bridge, call_compiled
+from igdoe.operators.regrowth import regrow
 from igdoe.operators.runtime import SYMBOL_PREFIX
 
 _INTEGERS, _REALS, _TABLE = types.int64[::1], types.float64[::1], types.int64[:, ::1]
@@ -25,13 +26,15 @@ _TOOLS = {
     "weighted_sample": _INTEGERS(_REALS, types.int64),
     "random_positions": _INTEGERS(types.int64, types.int64),
     "split": RESULT(_INTEGERS, _INTEGERS),
+    "regrow": _INTEGERS(_INTEGERS, TIMES, *3 * [types.int64], _REALS, _REALS, types.int64),
 }
 _CONVERTERS = {_INTEGERS: kernels.as_integers, _REALS: kernels.as_reals, TIMES: kernels.as_table}
 _COMMON_CONVERSIONS = {"list_to_integers": _INTEGERS(JOBS), "integers_to_reals": _REALS(_INTEGERS)}
 
 
 def compile_library() -> dict[str, bytes]:
-    functions = {name: (getattr(kernels, name), tool) for name, tool in _TOOLS.items()}
+    twins = vars(kernels) | {"regrow": regrow}
+    functions = {name: (twins[name], tool) for name, tool in _TOOLS.items()}
     for name, conversion in _COMMON_CONVERSIONS.items():
         functions[name] = (_CONVERTERS[conversion.return_type], conversion)
     functions["bridge"] = (bridge, types.int64(DESTRUCTION, types.int64))
@@ -83,7 +86,7 @@ def _register(name: str, signature: Any) -> None:
     typer.pysig = inspect.signature(function)  # type: ignore[attr-defined]
     type_callable(function)(lambda _: typer)
 
-    @lower_builtin(function, types.Any, types.Any)
+    @lower_builtin(function, *len(signature.args) * [types.Any])
     def lower(context: Any, builder: Any, call: Any, values: Any) -> Any:
         converted = [
             _convert(context, builder, value, given, wanted)

@@ -7,10 +7,10 @@ from numba import njit
 
 Array = Any
 
-_compiled = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy")
+compiled = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy")
 
 
-@_compiled
+@compiled
 def as_integers(values: Any) -> Array:
     array = np.empty(len(values), np.int64)
     for index, value in enumerate(values):
@@ -18,7 +18,7 @@ def as_integers(values: Any) -> Array:
     return array
 
 
-@_compiled
+@compiled
 def as_reals(values: Any) -> Array:
     array = np.empty(len(values), np.float64)
     for index, value in enumerate(values):
@@ -26,12 +26,12 @@ def as_reals(values: Any) -> Array:
     return array
 
 
-@_compiled
+@compiled
 def as_table(values: Array) -> Array:
     return np.ascontiguousarray(values).astype(np.int64)
 
 
-@_compiled
+@compiled
 def _sweep(sequence: Array, times: Array, direction: int) -> Array:
     """Heads, or for direction -1 their mirror image."""
     n, m = len(sequence), times.shape[1]
@@ -52,17 +52,17 @@ def _sweep(sequence: Array, times: Array, direction: int) -> Array:
     return table
 
 
-@_compiled
+@compiled
 def heads(sequence: Array, times: Array) -> Array:
     return _sweep(sequence, times, np.int64(1))
 
 
-@_compiled
+@compiled
 def tails(sequence: Array, times: Array) -> Array:
     return _sweep(sequence, times, np.int64(-1))
 
 
-@_compiled
+@compiled
 def idle_times(sequence: Array, times: Array) -> Array:
     table = heads(sequence, times)
     for position in range(len(sequence) - 1, -1, -1):
@@ -73,7 +73,7 @@ def idle_times(sequence: Array, times: Array) -> Array:
     return table
 
 
-@_compiled
+@compiled
 def removal_gains(sequence: Array, times: Array) -> Array:
     n = len(sequence)
     before, after = heads(sequence, times), tails(sequence, times)
@@ -88,7 +88,7 @@ def removal_gains(sequence: Array, times: Array) -> Array:
     return gains
 
 
-@_compiled
+@compiled
 def critical_path(sequence: Array, times: Array) -> Array:
     ends = heads(sequence, times)
     position, machine = len(sequence) - 1, times.shape[1] - 1
@@ -102,13 +102,13 @@ def critical_path(sequence: Array, times: Array) -> Array:
     return path
 
 
-@_compiled
+@compiled
 def _room(k: int, n: int) -> Array:
     count = k if k < n else n
     return np.empty(count if count > 0 else 0, np.int64)
 
 
-@_compiled
+@compiled
 def top_k(values: Array, k: int) -> Array:
     best = _room(k, len(values))
     for index in range(len(values)):
@@ -122,7 +122,7 @@ def top_k(values: Array, k: int) -> Array:
     return best
 
 
-@_compiled
+@compiled
 def weighted_sample(weights: Array, k: int) -> Array:
     """The first k to arrive, of exponential clocks that run at the weights."""
     keys = np.empty(len(weights), np.float64)
@@ -132,7 +132,7 @@ def weighted_sample(weights: Array, k: int) -> Array:
     return top_k(keys, k)
 
 
-@_compiled
+@compiled
 def random_positions(n: int, k: int) -> Array:
     chosen, pool = _room(k, n), _room(n, n)
     for index in range(n):
@@ -143,7 +143,7 @@ def random_positions(n: int, k: int) -> Array:
     return chosen
 
 
-@_compiled
+@compiled
 def split(sequence: Array, positions: Array) -> tuple[list[int], list[int]]:
     n = len(sequence)
     taken = _room(n, n)
