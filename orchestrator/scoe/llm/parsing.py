@@ -18,7 +18,7 @@ from scoe.llm.text import shorten, split_reasoning, storable
 
 _MAX_REPLY_LENGTH = 400_000
 _MAX_BLOCKS = 20
-_MAX_FIELD_LENGTH = 400
+_MAX_FIELD_LENGTH = 600
 _MAX_REFLECTION_LENGTH = 2500
 _FIELD = re.compile(
     r"^[ \t#>*_\-\d.\"{]{0,12}(?:(?:destruction|removal)[ _])?(size|strategy)[*_\" ]{0,4}:(.*)",
