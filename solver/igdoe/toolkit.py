@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from igdoe import evaluation
+from igdoe.operators.regrowth_limits import LARGEST_COST, WIDEST, WRONG_LENGTHS
 
 __all__ = [
     "critical_path",
@@ -23,11 +24,6 @@ __all__ = [
 ]
 
 Table = NDArray[np.int64]
-
-WIDEST = 256
-LARGEST_COST = 1e12
-"""`regrow` clamps weights and rewards to this, so that its sums stay finite."""
-WRONG_LENGTHS = "regrow needs one weight for each machine and one reward for each job"
 
 
 def heads(sequence: ArrayLike, processing_times: Table) -> Table:

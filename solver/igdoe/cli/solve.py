@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from contextlib import redirect_stdout
+from contextlib import nullcontext, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -65,12 +65,15 @@ def _ensemble(folder: str | None, algorithm: str) -> Doe | None:
 
 
 def _prepare(instance: Instance, algorithm: str, doe: Doe | None) -> tuple["Operator", ...]:
+    from igdoe.operators.ahead import compiling_ahead
     from igdoe.operators.loading import is_cached
     from igdoe.search import engine
 
     times, _ = solving.search_times(instance)
     if not engine.is_compiled(times, algorithm):
         notify("Compiling the solver for this computer. That happens once, and takes up to 30 s.")
+        with compiling_ahead() if solving.uses_ensemble(algorithm) else nullcontext():
+            engine.load_kernels(times, algorithm)
         engine.warm_up(times, algorithm)
     if doe and not is_cached(doe):
         notify(f"Compiling {counted(len(doe.members), 'operator')}. That happens once.")

@@ -10,8 +10,8 @@ from igdoe.kernels.lanes import as_bits, as_real, load, lowest_bit, maximum, spl
 from igdoe.kernels.pipeline import inlined, kernel
 from igdoe.kernels.pointers import PointerType, copy, greater, lesser
 from igdoe.kernels.structs import VECTOR_BYTES, Doubles, Ints, Reals, Ticks
+from igdoe.operators.regrowth_limits import LARGEST_COST, WIDEST, WRONG_LENGTHS
 from igdoe.operators.toolkit_kernels import Array, compiled
-from igdoe.toolkit import LARGEST_COST, WIDEST, WRONG_LENGTHS
 
 _LANES = 16
 _BLOCK = 2 * _LANES

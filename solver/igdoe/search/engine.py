@@ -52,8 +52,7 @@ def run(
     problem = Problem.of(times, start)
     uses_ensemble = STRATEGIES[settings.algorithm].uses_ensemble
     operators = (operators or _default_operators()) if uses_ensemble else ()
-    for kernel in _kernels(settings.algorithm):
-        kernel.load(problem.bits)
+    _load_kernels(settings.algorithm, problem.bits)
 
     started = time.monotonic()
     with closing(Crew(problem, operators, settings, Budget(settings, stop), workers, best)) as crew:
@@ -95,11 +94,15 @@ def warm_up(times: Times | None = None, algorithm: str | None = None) -> None:
     algorithms = [algorithm] if algorithm else ALGORITHMS if times is None else ["auto"]
     for name in algorithms:
         for bits in WIDTHS if times is None else [Problem.of(times).bits]:
-            for kernel in _kernels(name):
-                kernel.load(bits)
+            _load_kernels(name, bits)
         if STRATEGIES[name].uses_ensemble:
             runtime.library()
             _default_operators()
+
+
+def load_kernels(times: Times, algorithm: str) -> None:
+    """`warm_up` without the operators."""
+    _load_kernels(algorithm, Problem.of(times).bits)
 
 
 def is_compiled(times: Times, algorithm: str = "auto") -> bool:
@@ -108,6 +111,11 @@ def is_compiled(times: Times, algorithm: str = "auto") -> bool:
     return all(kernel.is_compiled(bits) for kernel in _kernels(algorithm)) and (
         not STRATEGIES[algorithm].uses_ensemble or is_cached(default_doe())
     )
+
+
+def _load_kernels(algorithm: str, bits: int) -> None:
+    for kernel in _kernels(algorithm):
+        kernel.load(bits)
 
 
 def _kernels(algorithm: str) -> list[Entry]:
