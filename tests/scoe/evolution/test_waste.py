@@ -120,11 +120,12 @@ def test_racing_chooses_as_well_as_full_evaluation_for_a_third_of_the_runs():
     assert fmean(regrets[True]) < fmean(regrets[False]) + 0.01
 
 
-def test_a_winners_lucky_first_lap_does_not_count_against_the_others():
-    table = {"lucky": [1] * 4 + [2] * 28, "even": [1.8] * 32, "poor": [3] * 32}
+@pytest.mark.parametrize("fails_late", [{}, {"flaky": [0] * 4}])
+def test_a_winners_lucky_first_lap_does_not_count_against_the_others(fails_late):
+    table = {"lucky": [1] * 4 + [2] * 28, "even": [1.8] * 32, "poor": [3] * 32} | fails_late
 
     def measure(field, count):
-        return {each: table[each][:count] for each in field}
+        return {each: table[each][:count] for each in field if count <= len(table[each])}
 
     standings = race(list(table), 32, measure, instances="abcd" * 8)
     assert [(each.entrant, each.runs) for each in standings[1:]] == [("even", 4), ("poor", 4)]
