@@ -28,7 +28,8 @@ def co_reevo(evolution: Evolution, stage: int, ensemble: Ensemble) -> list[Candi
         seeds = nursery.seeds()
         if sizes.state_awareness:
             writer.learn_state(ensemble)
-        population.evaluate(0, writer.initial(seeds, sizes.initial_candidates), seeds)
+        members = ensemble if sizes.state_awareness and sizes.inherit else ()
+        population.evaluate(0, writer.initial(seeds, members, sizes.initial_candidates), seeds)
 
     def breed(generation: int, crossovers: int, mutations: int) -> None:
         nonlocal lessons, hints

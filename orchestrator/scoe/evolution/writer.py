@@ -65,11 +65,13 @@ class Writer:
         # Their scores come from other stages' instances, and would mislead.
         self._state = [replace(self._profile(member), arpd=None) for member in ensemble]
 
-    def initial(self, seeds: Sequence[Candidate], count: int) -> list[Draft]:
+    def initial(self, seeds: Sequence[Candidate], members: Ensemble, count: int) -> list[Draft]:
+        """Two requests in three build on one of `members`, if there are any. The newest leads."""
         drafts = []
         for index in range(count):
-            seed = seeds[index % len(seeds)]
-            messages = self._prompts.initial(self._state, Profile(seed.code), index)
+            inherited = bool(members) and index % 3 != 2
+            seed = members[~(index // 3 % len(members))] if inherited else seeds[index % len(seeds)]
+            messages = self._prompts.initial(self._state, Profile(seed.code), index, inherited)
             drafts.append(self._draft(0, "initial", index, messages, (seed,)))
         return drafts
 

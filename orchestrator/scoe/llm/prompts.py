@@ -59,9 +59,16 @@ class Prompts:
     def state(self, code: str) -> Messages:
         return self._render("state", code=code)
 
-    def initial(self, ensemble: Sequence[Profile], seed: Profile, index: int) -> Messages:
-        """`index` counts the stage's initial requests from 0. Each gets its own line of attack."""
-        return self._render("initial", ensemble=ensemble, seed=seed, index=index)
+    def initial(
+        self, ensemble: Sequence[Profile], seed: Profile, index: int, inherited: bool = False
+    ) -> Messages:
+        """`index` counts the stage's initial requests from 0. Each gets its own line of attack.
+
+        With `inherited`, the seed is a member of the ensemble, to be built on.
+        """
+        return self._render(
+            "initial", ensemble=ensemble, seed=seed, index=index, inherited=inherited
+        )
 
     def short_reflection(
         self, ensemble: Sequence[Profile], worse: Profile, better: Profile
@@ -133,7 +140,7 @@ class Prompts:
         self.state(operator.code)
         self.repair(operator.code, "exception", "error")
         for ensemble in ([], [operator]):
-            self.initial(ensemble, Profile(operator.code), 0)
+            self.initial(ensemble, Profile(operator.code), 0, inherited=bool(ensemble))
             self.short_reflection(ensemble, operator, operator)
             self.crossover(ensemble, operator, operator, "hint")
             self.long_reflection(ensemble, "lessons", ["hint"], [operator], [operator])

@@ -36,6 +36,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     "paper": {
         "evolution": {
             "max_candidates": 100,
+            "inherit": False,
             "features": False,
             "deduplicate": False,
             "smoke_run": False,

@@ -25,6 +25,8 @@ class EvolutionSettings(_Section):
     mutation_rate: float = Field(default=0.5, ge=0, le=1)
     elites: int = Field(default=10, ge=1, le=200)
     state_awareness: bool = True
+    inherit: bool = True
+    """A later stage starts from the members' code too. It needs `state_awareness`."""
     cooperative: bool = True
     """False scores each candidate alone, instead of appended to the ensemble."""
     one_shot: bool = False

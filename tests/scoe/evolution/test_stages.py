@@ -61,6 +61,18 @@ def test_the_ensembles_summary_is_in_every_generating_prompt(variant, aware):
         assert {"plucks daisies" in text for text in model.prompts(kind, "s2")} == {aware}
 
 
+@pytest.mark.parametrize(
+    ("flags", "heirs"), [({}, 2), ({"evolution.inherit": False}, 0), ({"variant": "no-state"}, 0)]
+)
+def test_a_later_stage_builds_on_a_members_code(flags, heirs):
+    model = ScriptedModel()
+    run, operators = stored(evolve(flags | {"evolution.initial_population": 3}, model=model))
+    (member,) = (each for each in operators.values() if each["id"] == run["doe"][0])
+    parents = [operators[f"s2/g0/initial/{number}"]["parents"] for number in (1, 2, 3)]
+    assert parents.count([member["id"]]) == heirs
+    assert sum(member["code"] in text for text in model.prompts("initial", "s2")) == heirs
+
+
 @pytest.mark.parametrize("iterations", [50, None])
 def test_features_are_stored_and_shown_less_the_timings_that_cannot_repeat(iterations):
     model = ScriptedModel()
