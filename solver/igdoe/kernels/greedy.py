@@ -81,6 +81,12 @@ def _iterate(search: Search) -> int:
     """IG-DOE, until a limit is met. A later call carries on."""
     tables = search.tables
     while goes_on(search):
+        if search.random_removals:
+            remove_random(search, search.random_removals)
+            search.iterations += 1
+            if rebuild(search):
+                accept(search)
+            continue
         if search.replaces_descent:
             remove_random(search, _CLASSICAL_REMOVALS)
             if not rebuild(search):

@@ -100,6 +100,8 @@ class Search(Struct):
     error: Ints
     active: int
     learns_switching: int
+    random_removals: int
+    """If not 0, iterations pass the ensemble by, and remove so many random jobs."""
     replaces_descent: int
     """Set if the operators stand in for the local search, after a classical destruction."""
     stagnation: int

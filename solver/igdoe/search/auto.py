@@ -14,6 +14,7 @@ _LADDER, _PROBE, _TURN = 0.1, 0.05, 0.04
 _WIDE_PASS_GAIN = 0.006
 # The narrowest pass takes about this many times as long as NEH.
 _PASS_IN_NEHS = 8
+_LIGHT_REMOVALS = 2
 
 
 def search_beam(crew: Crew) -> None:
@@ -33,8 +34,8 @@ def search_auto(crew: Crew) -> None:
     if crew.settings.iterations is not None:
         return crew.iterate(crew.settings.iterations)
 
-    crew.iterate(seconds=_PROBE * crew.budget.limit)
-    moves: list[Move] = [lambda worker, seconds: worker.iterate(seconds=seconds)]
+    _iterate_lightly(crew, _PROBE * crew.budget.limit)
+    moves: list[Move] = [lambda worker, seconds: worker.iterate(seconds=seconds), _iterate_lightly]
     if ladder:
         beam_pays = by_beam - crew.makespan < _WIDE_PASS_GAIN * by_beam
         if beam_pays:
@@ -43,6 +44,15 @@ def search_auto(crew: Crew) -> None:
         if ladder.can_fill(2 * _turn(crew)):
             moves.insert(0 if beam_pays else len(moves), ladder.fill)
     crew.apart(Turns(crew, moves, _turn(crew)).take)
+
+
+def _iterate_lightly(crew: Crew, seconds: float) -> None:
+    """Small or uneven shops want many cheap iterations, which an ensemble may not offer."""
+    for walk in crew.walks:
+        walk.search.random_removals = _LIGHT_REMOVALS
+    crew.iterate(seconds=seconds)
+    for walk in crew.walks:
+        walk.search.random_removals = 0
 
 
 def _pass_wide(crew: Crew, ladder: Ladder, scale: float) -> None:

@@ -87,6 +87,12 @@ def test_auto_finds_the_optimum_of_taillards_first_ten(number):
     assert run(instance.times, (), SearchSettings(iterations=20000)).makespan == instance.best_known
 
 
+def test_auto_iterates_both_with_the_ensemble_and_without():
+    settings = SearchSettings(time_limit=0.5, clock="cpu")
+    result = run(random_times(60, 20), [interpreted("sequence, []")], settings)
+    assert 0 < result.operators[0].calls < result.iterations
+
+
 def test_operators_take_turns_after_stagnation():
     idle = interpreted("sequence, []")
     settings = SearchSettings(algorithm="ig-doe", iterations=70, stagnation_limit=10)
