@@ -75,6 +75,8 @@ class Population:
         for standing in standings:
             if standing.entrant is not self.elite:
                 self._scorer.record_score(self._before, standing, self._subset)
+        if generation == 0 and standings:
+            self._check_turns(standings[0].entrant)
         self._choose_elite(generation, standings)
         for candidate in (standing.entrant for standing in standings):
             if candidate is not self.elite:
@@ -84,6 +86,17 @@ class Population:
     def _race(self, offspring: Sequence[Candidate]) -> list[Standing[Candidate]]:
         entrants = [each for each in (self.elite, *offspring) if each and each.valid]
         return self._scorer.race(self._before, entrants, self._subset, self.elite)
+
+    def _check_turns(self, winner: Candidate) -> None:
+        """After slow members, a run may end before the candidate is ever called."""
+        runs = self._scorer.run((*self._before, winner), self._subset).runs
+        idle = sum(not any(row[0] for row in run.stats[len(self._before) :]) for run in runs)
+        if self._before and 2 * idle > len(runs):
+            self._evolution.reporter.say(
+                f"Stage {self._stage}: in {idle} of {len(runs)} runs the best candidate never had "
+                "a turn, so this stage can hardly tell candidates apart. Raise "
+                "evaluation.time_factor, or lower evaluation.stagnation_limit."
+            )
 
     def _choose_elite(self, generation: int, standings: list[Standing[Candidate]]) -> None:
         # With no elite yet, the race's winner must prove itself against the runner-up.

@@ -2,11 +2,13 @@
 
 import threading
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
 from igdoe.errors import InputError
 from igdoe.operators.source import CLASSICAL_SOURCE, find_entry
+from scoe.evolution.context import Reporter
 from scoe.evolution.estimate import estimate
 from scoe.evolution.inputs import read_inputs
 from scoe.evolution.parts import split_ensemble
@@ -71,6 +73,20 @@ def test_a_later_stage_builds_on_a_members_code(flags, heirs):
     parents = [operators[f"s2/g0/initial/{number}"]["parents"] for number in (1, 2, 3)]
     assert parents.count([member["id"]]) == heirs
     assert sum(member["code"] in text for text in model.prompts("initial", "s2")) == heirs
+
+
+@pytest.mark.parametrize(("calls", "warnings"), [(0, 1), (1, 0)])
+def test_a_stage_says_so_if_its_candidates_never_have_a_turn(calls, warnings, monkeypatch):
+    class SlowMembers(FakeEvaluator):
+        def _result(self, sources, spec):
+            result = super()._result(sources, spec)
+            later = [replace(stats, calls=calls) for stats in result.operators[1:]]
+            return replace(result, operators=(*result.operators[:1], *later))
+
+    lines = []
+    monkeypatch.setattr(Reporter, "say", lambda _, line: lines.append(line))
+    evolve(evaluator=SlowMembers())
+    assert sum("Stage 2: in 8 of 8 runs the best candidate never" in x for x in lines) == warnings
 
 
 @pytest.mark.parametrize("iterations", [50, None])
