@@ -49,6 +49,15 @@ def punctuality(bench: Bench) -> None:
             }
             latest = max(late, key=late.__getitem__)
             print(f"{instance.n_jobs} jobs, {seconds} s: {1000 * late[latest]:+.0f} ms ({latest})")
+    # An operator cannot be interrupted, so the limit has to fall in one of its longest calls.
+    for n_jobs, n_machines in ((300, 60), (800, 60), (2000, 20)):
+        instance = Instance(huge.times[:n_jobs, :n_machines])
+        runs = [
+            bench.solve(instance, 0.2, algorithm="ig-doe", clock="wall", seed=seed)
+            for seed in range(40)
+        ]
+        late_by = 1000 * (max(run.wall_seconds for run in runs) - 0.2)
+        print(f"{n_jobs} jobs, the latest of 40 runs of ig-doe for 0.2 s: {late_by:+.0f} ms")
 
 
 def memory(bench: Bench) -> None:
