@@ -48,6 +48,6 @@ def plot(bench: Bench) -> None:
     axes.set(xscale="log", xlabel="CPU time, ms for each job on each machine")
     axes.set(ylabel="% above the best known makespan", title="Six VRF instances, 100 to 400 jobs")
     axes.grid(alpha=0.3)
-    axes.legend(loc="lower left")
+    figure.legend(loc="outside lower center", ncols=5, fontsize="small")
     figure.savefig(bench.output / "quality.png", dpi=120)
     print(f"Wrote {bench.output / 'quality.png'}")
