@@ -75,7 +75,7 @@ class Population:
         for standing in standings:
             if standing.entrant is not self.elite:
                 self._scorer.record_score(self._before, standing, self._subset)
-        if generation == 0 and standings:
+        if generation == 0 and self._before and standings:
             self._check_turns(standings[0].entrant)
         self._choose_elite(generation, standings)
         for candidate in (standing.entrant for standing in standings):
@@ -91,7 +91,7 @@ class Population:
         """After slow members, a run may end before the candidate is ever called."""
         runs = self._scorer.run((*self._before, winner), self._subset).runs
         idle = sum(not any(row[0] for row in run.stats[len(self._before) :]) for run in runs)
-        if self._before and 2 * idle > len(runs):
+        if 2 * idle > len(runs):
             self._evolution.reporter.say(
                 f"Stage {self._stage}: in {idle} of {len(runs)} runs the best candidate never had "
                 "a turn, so this stage can hardly tell candidates apart. Raise "
