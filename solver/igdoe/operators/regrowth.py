@@ -9,11 +9,11 @@ from numba.extending import intrinsic
 from igdoe.kernels.lanes import as_bits, as_real, load, lowest_bit, maximum, splat, store
 from igdoe.kernels.pipeline import inlined, kernel
 from igdoe.kernels.pointers import PointerType, copy, greater, lesser
-from igdoe.kernels.structs import VECTOR_BYTES, Doubles, Ints, Reals, Ticks
+from igdoe.kernels.structs import VECTOR_BYTES, Doubles, Ints, Reals, Ticks, lane_count
 from igdoe.operators.regrowth_limits import LARGEST_COST, WIDEST, WRONG_LENGTHS
 from igdoe.operators.toolkit_kernels import Array, compiled
 
-_LANES = 16
+_LANES = lane_count(32)
 _BLOCK = 2 * _LANES
 """Two vectors of jobs go through the machines together, since each is a serial chain."""
 
@@ -39,11 +39,11 @@ def _keep_alive(_: Any, arrays: Any) -> Any:
 
 
 @inlined
-def _append(front: Ticks, before: Ticks, own: Ticks, n_machines: int, step: int) -> None:
+def _append(front: Ticks, before: Ticks, own: Ticks, n_machines: int) -> None:
     """The finishing times after one more job, counted from its finish on the first machine."""
     finish = 0
     for machine in range(n_machines):
-        finish = greater(finish, before[machine]) + own[machine * step]
+        finish = greater(finish, before[machine]) + own[machine * _BLOCK]
         front[machine] = finish - before[0] - own[0]
 
 
@@ -103,7 +103,7 @@ def _search(
             parent, job = old + moves[child] // row, moves[child] % row
             front, before = fronts + (new + child) * n_machines, fronts + parent * n_machines
             times = own + ((job & -_BLOCK) * n_machines + job % _BLOCK)
-            _append(front, before, times, n_machines, _BLOCK)
+            _append(front, before, times, n_machines)
             copy(charges + (new + child) * row, charges + parent * row, row)
             charges[(new + child) * row + job] = np.inf
             costs[child] = child_costs[child] - child_costs[0]
